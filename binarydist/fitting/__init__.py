@@ -1,0 +1,1 @@
+"""Fit the distribution to data, or to given moments."""
