@@ -1,0 +1,93 @@
+"""The rows of an .xlsx sheet as text, so that a workbook is read as its CSV would be."""
+
+import io
+import warnings
+import zipfile
+from contextlib import closing
+from typing import Any
+
+from binarydist.errors import InputError, TooLargeError
+from binarydist.files.cells import listing, quoted
+from binarydist.files.grid import Row
+from binarydist.files.source import MAX_BYTES
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
+def sheet_rows(data: bytes, sheet: str | None, ignored: set[int]) -> list[Row]:
+    """The rows of the sheet named, or of the only one that holds anything, all of one width."""
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it cannot keep
+            rows = _values(data, sheet)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl has no error class of its own for a damaged file
+        raise InputError(f"this is not an .xlsx workbook, or a damaged one ({error})") from None
+    while rows and all(value is None for value in rows[-1]):
+        rows.pop()
+    width = max(map(len, rows), default=0)
+    return [
+        (line, [_text(value) for value in row] + [""] * (width - len(row)))
+        for line, row in enumerate(rows, 1)
+        if line not in ignored
+    ]
+
+
+def _values(data: bytes, name: str | None) -> list[list[Any]]:
+    try:
+        from openpyxl import load_workbook
+    except ImportError:
+        raise InputError("reading .xlsx needs openpyxl: pip install openpyxl") from None
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+            raise TooLargeError(f"the workbook unpacks to more than {MAX_BYTES:,} bytes")
+    with closing(load_workbook(io.BytesIO(data), read_only=True)) as book:
+        sheet = _choose_sheet(book, name)
+        rows = [list(row) for row in sheet.values]
+    formulas = {(i, j) for i, row in enumerate(rows) for j, v in enumerate(row) if _is_formula(v)}
+    if formulas:
+        with closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
+            for i, row in enumerate(_choose_sheet(book, sheet.title).rows):
+                for j, cell in enumerate(row):
+                    # A program that writes a formula may store no result, which is not "missing".
+                    if (i, j) in formulas and cell.value is None and cell.data_type == "n":
+                        raise InputError(
+                            f"the formula in cell {cell.coordinate} has no stored result; "
+                            "open the workbook in a spreadsheet program and save it"
+                        )
+                    rows[i][j] = cell.value
+    return rows
+
+
+def _choose_sheet(book: Any, name: str | None) -> Any:
+    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    for sheet in sheets.values():
+        sheet.reset_dimensions()  # some programs record a size that cuts the table short
+    if name is not None:
+        if name not in sheets:
+            raise InputError(
+                f"the option sheet must be one of {listing(map(quoted, sheets))}, not {name!r}"
+            )
+        return sheets[name]
+    filled = [
+        title
+        for title, sheet in sheets.items()
+        if sheet.sheet_state == "visible" and any(v is not None for r in sheet.values for v in r)
+    ]
+    if len(filled) > 1:
+        raise InputError(
+            f"the workbook has the sheets {listing(map(quoted, filled))}; "
+            "choose one with the option sheet"
+        )
+    return sheets[filled[0]] if filled else book.worksheets[0]
+
+
+def _is_formula(value: Any) -> bool:
+    return value.startswith("=") if isinstance(value, str) else hasattr(value, "ref")
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else str(value)
