@@ -1,0 +1,63 @@
+"""The path for a few rows or a very large p: one matrix at a time, in BLAS and LAPACK."""
+
+import math
+
+import numpy as np
+from scipy.linalg.lapack import dgetrf
+
+from binarydist.numeric import reference
+from binarydist.numeric.parameter import Floats, Parameter
+from binarydist.numeric.reference import SMALL_PIVOT
+from binarydist.numeric.rows import MISSING, Codes
+
+PANEL = 48  # variables drawn between two matrix products
+
+table = reference.table
+
+
+def logpmf(parameter: Parameter, codes: Codes) -> Floats:
+    """log p(x) for each row, or NaN where in doubt."""
+    result = np.empty(len(codes))
+    for n, x in enumerate(codes):
+        seen = x != MISSING
+        sigma = parameter.balanced if seen.all() else parameter.balanced[seen][:, seen]
+        result[n] = log_probability(sigma, x[seen].tolist())
+    return result
+
+
+def log_probability(sigma: Floats, x: list[int]) -> float:
+    """The same for one full state. It works on lists, which beat small arrays."""
+    if not x:
+        return 0.0
+    matrix = sigma.copy()
+    diagonal = matrix.ravel()[:: len(x) + 1]
+    diagonal[:] = [
+        entry if one else entry - 1 for entry, one in zip(diagonal.tolist(), x, strict=True)
+    ]
+    factors, swaps, _ = dgetrf(matrix.T, 1)
+    log_size, sign_changes = 0.0, x.count(0)
+    for k, (pivot, swap) in enumerate(
+        zip(factors.diagonal().tolist(), swaps.tolist(), strict=True)
+    ):
+        if not SMALL_PIVOT <= abs(pivot) <= 1 / SMALL_PIVOT:
+            return math.nan
+        log_size += math.log(abs(pivot))
+        sign_changes += (pivot < 0) + (swap != k)
+    return math.nan if sign_changes % 2 else log_size
+
+
+@np.errstate(all="ignore")
+def sample(parameter: Parameter, uniforms: Floats) -> Codes:
+    """One state for each row of uniform numbers. A row in doubt has a MISSING entry."""
+    codes = np.full(uniforms.shape, MISSING, np.int8)
+    for x, u in zip(codes, uniforms, strict=True):
+        S = parameter.balanced
+        for start in range(0, parameter.p, PANEL):
+            panel = slice(start, start + PANEL)
+            corner = S[:PANEL, :PANEL]
+            x[panel] = reference.draw(corner[:, :, None].copy(), u[None, panel])[0]
+            if MISSING in x[panel]:
+                break
+            solved = np.linalg.solve(corner - np.diag(1 - x[panel]), S[:PANEL, PANEL:])
+            S = S[PANEL:, PANEL:] - S[PANEL:, :PANEL] @ solved
+    return codes

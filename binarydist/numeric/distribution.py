@@ -1,0 +1,266 @@
+"""The public class. It checks arguments and names variables; the mathematics is next door."""
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from binarydist.errors import ImpossibleEventError, InputError, InputTypeError
+from binarydist.numeric import blocked, conditioning, moments, paths
+from binarydist.numeric.parameter import Floats, Parameter, square_matrix
+from binarydist.numeric.pivoted import NegativeStateError
+from binarydist.numeric.rows import Rows, describe
+from binarydist.numeric.threads import spans
+from binarydist.numeric.validity import BY_CONSTRUCTION, UnknownValidityWarning, Validity, examine
+from binarydist.variables import Variable, Variables
+
+Evidence = Mapping[Any, Any]
+Selection = Variable | Iterable[Variable]
+
+
+class GrassmannBinary:
+    """The distribution p(x) = (−1)^(number of zeros) · det(Σ − diag(1 − x)) on {0, 1}ᵖ.
+
+    >>> d = GrassmannBinary([[0.5, 0.25], [-0.5, 0.5]], names=["rain", "wet"])
+    >>> d.table()
+    array([0.375, 0.125, 0.125, 0.375])
+    >>> d.conditional({"rain": 1}).mean()
+    array([0.75])
+    """
+
+    _parameter: Parameter
+    _variables: Variables
+    _validity: Validity
+
+    def __init__(self, sigma: Any, names: Iterable[str] | None = None) -> None:
+        matrix = square_matrix(sigma)
+        self._check(Parameter(matrix, np.abs(matrix)), _variables_of(sigma, len(matrix), names))
+
+    def _check(self, parameter: Parameter, variables: Variables) -> None:
+        self._variables = variables
+        with self._naming_states():
+            self._validity = examine(parameter)
+        self._parameter = replace(parameter, known_valid=bool(self._validity))
+        if not self._validity:
+            message = f"Σ may not be valid: {self._validity.reason}"
+            warnings.warn(message, UnknownValidityWarning, stacklevel=3)
+
+    @classmethod
+    def _assemble(cls, parameter: Parameter, variables: Variables, validity: Validity) -> Self:
+        model = cls.__new__(cls)
+        model._parameter, model._variables, model._validity = parameter, variables, validity
+        return model
+
+    def _derive(self, parameter: Parameter, variables: Variables) -> Self:
+        validity = BY_CONSTRUCTION if self._validity else self._validity
+        return self._assemble(parameter, variables, validity)
+
+    @contextmanager
+    def _naming_states(self) -> Iterator[None]:
+        try:
+            yield
+        except NegativeStateError as error:
+            raise NegativeStateError(error.codes, error.log_size, self._variables) from None
+
+    def __repr__(self) -> str:
+        matrix = np.array2string(self.sigma, separator=", ", prefix="GrassmannBinary(")
+        if self._variables == Variables.named(self.p):
+            return f"GrassmannBinary({matrix})"
+        return f"GrassmannBinary({matrix}, names={list(self.names)})"
+
+    @property
+    def p(self) -> int:
+        """The number of variables."""
+        return len(self._variables)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The variables' names."""
+        return self._variables.names
+
+    @property
+    def sigma(self) -> Floats:
+        """Σ, read-only."""
+        view = self._parameter.sigma.view()
+        view.flags.writeable = False
+        return view
+
+    @property
+    def precision(self) -> Floats:
+        """Λ = Σ⁻¹. A singular Σ has none."""
+        if self.logpmf([1] * self.p) == -math.inf:
+            raise InputError("Σ is singular (the state of all ones is impossible), so it has no Λ")
+        return conditioning.inverse(self.sigma)
+
+    @property
+    def validity(self) -> Validity:
+        """Whether Σ is known to be valid, and why."""
+        return self._validity
+
+    def logpmf(self, X: Any) -> Any:
+        """log p(x) for one state, or for each row. NaN marginalises its entry."""
+        parameter = self._parameter
+        if (x := _plain_state(X, parameter.p)) and not parameter.path:
+            value = blocked.log_probability(parameter.balanced, x)
+            if not math.isnan(value):
+                return value
+        rows = Rows(X, self._variables)
+        with self._naming_states():
+            values = paths.logpmf_by_blocks(parameter, rows.n, rows.codes)
+        return float(values[0]) if rows.single else values
+
+    def pmf(self, X: Any) -> Any:
+        """p(x) for one state, or for each row. NaN marginalises its entry."""
+        logs = self.logpmf(X)
+        return math.exp(logs) if isinstance(logs, float) else np.exp(logs, out=logs)
+
+    def table(self) -> Floats:
+        """All 2ᵖ probabilities, in the order of `itertools.product((0, 1), repeat=p)`."""
+        with self._naming_states():
+            return paths.table(self._parameter)
+
+    def sample(
+        self, n: int, rng: Any = None, *, given: Evidence | None = None
+    ) -> NDArray[np.int64]:
+        """An (n, p) array of draws. `rng` is a seed or a generator; `given` fixes variables."""
+        n, generator = checked_count(n, "n", least=0), checked_rng(rng)
+        evidence = self._variables.evidence({} if given is None else given)
+        rest = self.conditional(evidence) if evidence else self
+        out = paths.allocate((n, self.p), np.int64, f"a sample of {n} rows")
+        out[:, list(evidence)] = list(evidence.values())
+        columns = self._variables.others(evidence) if evidence else slice(None)
+        with rest._naming_states():
+            paths.sample(rest._parameter, generator, out, columns)
+        return out
+
+    def marginal(self, keep: Selection) -> Self:
+        """The distribution of these variables, in the order given."""
+        indices = self._variables.indices(keep)
+        return self._derive(self._parameter.select(indices), self._variables.select(indices))
+
+    def conditional(self, given: Evidence) -> Self:
+        """The distribution of the other variables, given `{variable: value}`."""
+        evidence = self._variables.evidence(given)
+        with self._naming_states():
+            log_chance = paths.logpmf(self._parameter, conditioning.event_codes(self.p, evidence))
+        if log_chance[0] == -math.inf:
+            event = self._variables.describe(evidence)
+            raise ImpossibleEventError(f"cannot condition on {event}: it has probability 0")
+        rest = self._variables.select(self._variables.others(evidence))
+        return self._derive(conditioning.conditional(self._parameter, evidence), rest)
+
+    def flip(self, variables: Selection) -> Self:
+        """The distribution with 0 and 1 exchanged in these variables."""
+        indices = self._variables.indices(variables)
+        return self._derive(conditioning.flipped(self._parameter, indices), self._variables)
+
+    def conditional_mean(self, X: Any) -> Floats:
+        """X with each NaN replaced by P(1 | the observed entries of its row)."""
+        rows = Rows(X, self._variables)
+        result = np.empty((rows.n, self.p))
+        with self._naming_states():
+            possible = paths.logpmf_by_blocks(self._parameter, rows.n, rows.codes) > -math.inf
+            if not possible.all():
+                row = int(np.argmin(possible))
+                event = describe(rows.codes(row, row + 1)[0], self._variables)
+                place = "" if rows.single else f" in row {row}"
+                raise ImpossibleEventError(
+                    f"cannot condition on {event}{place}: it has probability 0"
+                )
+            for start, stop in spans(rows.n, paths.BLOCK_ENTRIES // (self.p**2 + 1)):
+                codes = rows.codes(start, stop)
+                result[start:stop] = conditioning.conditional_means(self._parameter, codes)
+        return result[0] if rows.single else result
+
+    def mean(self) -> Floats:
+        """P(x_i = 1) for each variable."""
+        return moments.mean(self._parameter)
+
+    def cov(self) -> Floats:
+        """The covariance matrix."""
+        return moments.cov(self._parameter)
+
+    def corr(self) -> Floats:
+        """The correlation matrix. The correlations of a constant variable are NaN."""
+        return moments.corr(self._parameter)
+
+    def partial_corr(self, given: Evidence | None = None) -> Floats:
+        """The correlation of each pair when all the other variables are 1, or as in `given`.
+
+        It is NaN where that event is impossible, or leaves one of the pair constant.
+        """
+        evidence = self._variables.evidence({} if given is None else given)
+        with self._naming_states():
+            return moments.partial_corr(self._parameter, evidence)
+
+    def central_moment(self, variables: Selection) -> float:
+        """E ∏ (x_i − μ_i). Repeat a variable to raise its power."""
+        indices = self._variables.indices(variables, repeats=True)
+        return moments.central_moment(self._parameter, indices)
+
+    def sample_mean_variance(self, n: int) -> Floats:
+        """The variance of each variable's mean in a sample of n rows."""
+        return self.cov().diagonal() / checked_count(n, "n", least=1)
+
+    def sample_cov_variance(self, n: int) -> Floats:
+        """The variance of each entry of the unbiased covariance matrix of n rows."""
+        return moments.sample_cov_variance(self._parameter, checked_count(n, "n", least=2))
+
+
+def trusted(
+    sigma: Any, names: Iterable[str] | None = None, validity: Validity = BY_CONSTRUCTION
+) -> GrassmannBinary:
+    """A model whose validity is already known, from a fit or a file, and is not examined again."""
+    matrix = square_matrix(sigma)
+    parameter = Parameter(matrix, np.abs(matrix), known_valid=bool(validity))
+    return GrassmannBinary._assemble(parameter, Variables.named(len(matrix), names), validity)
+
+
+def on_path(model: GrassmannBinary, path: str) -> GrassmannBinary:
+    """The same model, with its queries and those of its offspring forced on one of PATHS."""
+    if path not in paths.PATHS:
+        raise InputError(f"unknown path {path!r}: the paths are {', '.join(paths.PATHS)}")
+    return model._assemble(replace(model._parameter, path=path), model._variables, model.validity)
+
+
+def checked_count(value: Any, name: str, *, least: int) -> int:
+    """A whole number of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputTypeError(f"{name} must be a whole number, not {value!r}")
+    if int(value) < least:
+        raise InputError(f"{name} must be at least {least}, not {value}")
+    return int(value)
+
+
+def checked_rng(rng: Any) -> np.random.Generator:
+    """A generator from a seed, a generator or None."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        kind = InputError if isinstance(error, ValueError) else InputTypeError
+        raise kind(f"rng must be a seed of 0 or more, or a NumPy generator, not {rng!r}") from None
+
+
+def _variables_of(matrix: Any, p: int, names: Iterable[str] | None) -> Variables:
+    """The names given, or else those of a data frame's columns."""
+    labels = list(getattr(matrix, "columns", ()))
+    if names is None and labels and all(isinstance(label, str) for label in labels):
+        names = labels
+    return Variables.named(p, names)
+
+
+def _plain_state(X: Any, p: int) -> list[int] | None:
+    """X as a list if it is plainly one full state: the commonest call skips all the machinery."""
+    if type(X) is np.ndarray and X.shape == (p,) and X.dtype.kind in "biuf":
+        x = X.tolist()
+    elif type(X) in (list, tuple) and len(X) == p and set(map(type, X)) <= {int, float, bool}:
+        x = list(X)
+    else:
+        return None
+    return x if x.count(0) + x.count(1) == p else None

@@ -1,0 +1,91 @@
+"""The elimination in plain NumPy: the path for small inputs, and the model for the compiled one.
+
+Eliminate Σ − diag(1 − x) in order. The k-th diagonal entry, before 1 − x_k is taken off, is
+P(x_k = 1 | x_1 … x_(k−1)). Following x gives its probability, drawing x_k a sample, skipping k
+a marginal, and taking both branches the table. A result in doubt is marked for the pivoted path.
+"""
+
+import numpy as np
+
+from binarydist.numeric.parameter import ROUNDING, Floats, Parameter
+from binarydist.numeric.rows import MISSING, Codes
+
+# Rounding must grow a million million times to pass for a conditional probability this large.
+SMALL_PIVOT = 1e-4
+# A draw is repeated on the pivoted path if it took a branch this unlikely, or refused one that
+# was this far below 0.
+UNLIKELY_DRAW = 1e-8
+
+
+@np.errstate(all="ignore")
+def logpmf(parameter: Parameter, codes: Codes) -> Floats:
+    """log p(x) for each row, or NaN where in doubt."""
+    S = _copies(parameter.balanced, len(codes))
+    chances = np.ones(codes.shape[::-1])
+    for k, x in enumerate(codes.T):
+        pivot = S[k, k] - (1 - x)
+        chances[k] = np.where(x == MISSING, 1, pivot * (2 * x - 1))
+        _eliminate(S, k, np.where(x == MISSING, np.inf, pivot))
+    sure = ((chances >= SMALL_PIVOT) & (chances <= 1 + SMALL_PIVOT)).all(axis=0)
+    return np.where(sure, np.log(chances).sum(axis=0), np.nan)
+
+
+def sample(parameter: Parameter, uniforms: Floats) -> Codes:
+    """One state for each row of uniform numbers. A row in doubt has a MISSING entry."""
+    return draw(_copies(parameter.balanced, len(uniforms)), uniforms)
+
+
+@np.errstate(all="ignore")
+def draw(S: Floats, uniforms: Floats) -> Codes:
+    """`sample` with a matrix S[:, :, row] for each row, which it overwrites."""
+    codes = np.empty(uniforms.shape, np.int8)
+    for k, u in enumerate(uniforms.T):
+        x = u < S[k, k]
+        chance = np.where(x, S[k, k], 1 - S[k, k])
+        codes[:, k] = np.where(
+            (chance >= UNLIKELY_DRAW) & (chance <= 1 + UNLIKELY_DRAW), x, MISSING
+        )
+        _eliminate(S, k, np.where(x, chance, -chance))
+    return codes
+
+
+@np.errstate(all="ignore")
+def table(parameter: Parameter, out: Floats, first: int) -> None:
+    """Fill `out` with the states that share a prefix, from position `first` on; NaN if in doubt.
+
+    A table cannot afford to doubt every rare branch, so it doubts those made small by
+    cancellation. To tell, it carries P(0) beside P(1), and the sum of the terms added to them.
+    """
+    magnitude = parameter.balanced_magnitude.diagonal()
+    S = _copies(parameter.balanced, 1)
+    zero_chance = 1 - parameter.balanced.diagonal()[:, None]
+    added = (magnitude - np.abs(parameter.balanced.diagonal()))[:, None]
+    weight = np.ones(1)
+    for k in range(parameter.p):
+        below = 2 ** (parameter.p - 1 - k)
+        x = np.array([0, 1] if below < len(out) else [first // below % 2])
+        chance = np.stack([zero_chance[0], S[0, 0]], axis=-1)[:, x]
+        row, column = S[0, 1:], S[1:, 0]
+
+        # Unless Σ is invalid, nothing depends on a branch that is never taken.
+        coupling = np.abs(row).max(axis=0, initial=0) * np.abs(column).max(axis=0, initial=0)
+        cancelled = np.abs(chance) <= ROUNDING * magnitude[k]
+        impossible = cancelled & (coupling <= ROUNDING)[:, None]
+        sure = ~cancelled & (chance > SMALL_PIVOT * added[0, :, None])
+        factor = np.where(sure, chance, np.where(impossible, 0, np.nan))
+        weight = np.where(weight[:, None] == 0, 0, weight[:, None] * factor).ravel()
+
+        update = (column[:, None] * row)[..., None] / (chance * (2 * x - 1))
+        shift = np.einsum("ii...->i...", update)
+        S = (S[1:, 1:, :, None] - update).reshape(len(row), len(row), len(weight))
+        zero_chance = (zero_chance[1:, :, None] + shift).reshape(len(row), len(weight))
+        added = (added[1:, :, None] + np.abs(shift)).reshape(len(row), len(weight))
+    out[:] = weight
+
+
+def _copies(sigma: Floats, n: int) -> Floats:
+    return np.repeat(sigma[:, :, None], n, axis=2)
+
+
+def _eliminate(S: Floats, k: int, pivot: Floats) -> None:
+    S[k + 1 :, k + 1 :] -= (S[k + 1 :, k] / pivot)[:, None] * S[k, k + 1 :]

@@ -1,0 +1,139 @@
+"""Rows of 0, 1 and NaN, checked and turned into one byte an entry.
+
+The check runs a block at a time, so that a large input is never copied whole.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from numbers import Number
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from binarydist.errors import InputError, InputTypeError
+from binarydist.variables import Variables
+
+Codes = NDArray[np.int8]  # 0, 1 or MISSING
+MISSING = -1
+
+
+class Rows:
+    """One state or many: an array, lists, or a data frame or mapping matched by name.
+
+    >>> Rows([[1, 0], [float("nan"), 1]], Variables.named(2)).codes()
+    array([[ 1,  0],
+           [-1,  1]], dtype=int8)
+    """
+
+    def __init__(self, X: Any, variables: Variables | None = None) -> None:
+        """Without `variables`, they are the columns of a data frame or else x1, x2, …"""
+        labels = _labels(X)
+        self._columns: list[NDArray[Any]] = []
+        if labels:
+            self.variables = variables or Variables.named(len(labels), map(str, labels))
+            self._columns = [_array(X[label]) for label in _matched(labels, self.variables)]
+            shapes = {column.shape for column in self._columns}
+            if len(shapes) > 1:
+                raise InputError("the columns differ in length")
+            shape = (*shapes.pop(), len(self._columns))
+        else:
+            self._array = _array(X)
+            shape = self._array.shape
+        if not shape:
+            raise InputTypeError(f"expected a state or rows of 0 and 1, not {X!r}")
+        if len(shape) > 2:
+            raise InputError(f"expected a state or rows of 0 and 1, not the shape {shape}")
+        if not labels:
+            self.variables = Variables.named(shape[-1]) if variables is None else variables
+        if shape[-1] != len(self.variables):
+            raise InputError(
+                f"a state has {len(self.variables)} entries, but the input has the shape {shape}"
+            )
+        self.single = len(shape) == 1
+        self.n = 1 if self.single else shape[0]
+
+    def codes(self, start: int = 0, stop: int | None = None) -> Codes:
+        """These rows as a new contiguous array of 0, 1 and MISSING."""
+        if not self._columns:
+            return self._encode(np.atleast_2d(self._array)[start:stop], start, 0)
+        parts = [column.reshape(-1, 1)[start:stop] for column in self._columns]
+        return np.hstack([self._encode(part, start, j) for j, part in enumerate(parts)])
+
+    def _encode(self, block: NDArray[Any], first_row: int, first_column: int) -> Codes:
+        if isinstance(block, np.ma.MaskedArray):
+            block = np.where(np.ma.getmaskarray(block), None, block.data)
+        values = block
+        if block.dtype.kind not in "biuf":
+            values = np.array([_number(entry) for entry in block.flat]).reshape(block.shape)
+        ones = np.equal(values, 1, order="C")
+        zeros = values == 0
+        codes = ones.view(np.int8)
+        if np.count_nonzero(ones) + np.count_nonzero(zeros) == values.size:
+            return codes
+        missing = np.isnan(values)
+        known = ones | zeros | missing
+        if not known.all():
+            i, j = np.argwhere(~known)[0]
+            name = self.variables.names[first_column + j]
+            place = name if self.single else f"row {first_row + i}, column {name!r}"
+            value = block[i, j].item() if isinstance(block[i, j], np.generic) else block[i, j]
+            raise InputError(f"{place} must be 0 or 1, or NaN if missing, not {value!r}")
+        codes -= missing
+        return codes
+
+
+def describe(codes: Codes, variables: Variables) -> str:
+    """The observed entries of one row as text, such as ``x1=0, x3=1``."""
+    return variables.describe({j: int(x) for j, x in enumerate(codes) if x != MISSING})
+
+
+def states_at(positions: NDArray[np.integer], p: int) -> Codes:
+    """The states at these positions of a table."""
+    return (positions[:, None] >> np.arange(p - 1, -1, -1) & 1).astype(np.int8)
+
+
+def _labels(X: Any) -> list[Any]:
+    """The names that the input gives its columns. Integer labels are mere positions."""
+    if isinstance(X, Mapping):
+        return list(X)
+    if hasattr(X, "columns"):
+        labels = list(X.columns)
+        return [] if labels == list(range(len(labels))) else labels
+    labels = list(X.keys()) if hasattr(X, "keys") else []
+    return labels if any(isinstance(label, str) for label in labels) else []
+
+
+def _matched(labels: list[Any], variables: Variables) -> list[Any]:
+    counts = Counter(map(str, labels))
+    by_name = {str(label): label for label in labels}
+    for name in variables.names:
+        if counts[name] > 1:
+            raise InputError(f"the column {name!r} is repeated")
+        if not counts[name]:
+            raise InputError(
+                f"there is no column {name!r}: columns are matched by name, "
+                "so rename them, or pass an array to match them by position"
+            )
+    return [by_name[name] for name in variables.names]
+
+
+def _array(X: Any) -> NDArray[Any]:
+    try:
+        array = X if isinstance(X, np.ma.MaskedArray) else np.asarray(X)
+    except ValueError:
+        raise InputError("the rows differ in length") from None
+    # One string in a list turns its numbers into text too, and the error would blame them.
+    return np.asarray(X, object) if array.dtype.kind in "US" else array
+
+
+def _number(entry: Any) -> float:
+    """0, 1 or NaN for an entry that means one of these, and infinity for any other."""
+    if entry is None or type(entry).__name__ == "NAType":
+        return np.nan
+    if isinstance(entry, Number | np.bool_):
+        if entry != entry:
+            return np.nan
+        if entry in (0, 1):
+            return float(entry == 1)
+    return np.inf
