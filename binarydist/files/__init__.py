@@ -1,9 +1,12 @@
 """Tables and matrices, read as people save them.
 
-`source` turns bytes into text, `grid` turns text or a sheet into cells, and `cells` says what a
-cell means. The readers share these, so a form that one of them takes the other takes too.
+`source` turns bytes into text, `grid` and `workbook` turn that into cells, and `cells` says what
+one means. Both readers share these. For a table, `layout` then finds the header and the rows,
+`columns` finds the variables, and `coding` turns their labels into 0 and 1.
 """
 
 from binarydist.files.matrix import TypedMatrix, read_matrix
+from binarydist.files.table import Table, read_table
+from binarydist.files.writing import write_table
 
-__all__ = ["TypedMatrix", "read_matrix"]
+__all__ = ["Table", "TypedMatrix", "read_matrix", "read_table", "write_table"]

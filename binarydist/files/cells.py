@@ -64,6 +64,18 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).casefold().split())
 
 
+def meaning(text: str) -> str:
+    """One spelling for all cells that say the same.
+
+    >>> meaning("1.0"), meaning("−1"), meaning("YES")
+    ('1', '-1', 'yes')
+    """
+    try:
+        return str(exact_number(text))
+    except InputError:
+        return folded(text)
+
+
 def quoted(text: str) -> str:
     """A cell as a message shows it."""
     return repr(text if len(text) <= 40 else f"{text[:40]}…")

@@ -14,10 +14,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from binarydist.atomic import FilePath
 from binarydist.errors import InputError
 from binarydist.files.cells import MISSING, clean, counted, exact_number, is_number, quoted
 from binarydist.files.grid import Row, line_numbers, split, without_wrapping
-from binarydist.files.source import FilePath, decode, naming, read_bytes
+from binarydist.files.source import decode, naming, read_bytes
 from binarydist.files.workbook import is_workbook, sheet_rows
 from binarydist.variables import Variables
 

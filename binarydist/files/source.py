@@ -12,13 +12,12 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from binarydist.errors import InputError, InputTypeError, TooLargeError
-
-FilePath = str | os.PathLike[str]
+from binarydist.atomic import FilePath, checked_path
+from binarydist.errors import InputError, TooLargeError
 
 MAX_BYTES = 2**30
 
-_UNPACKERS = {b"\x1f\x8b": gzip.open, b"BZh91AY": bz2.open, b"\xfd7zXZ": lzma.open}
+_UNPACKERS = {b"\x1f\x8b": gzip.open, b"BZh[1-9]1AY": bz2.open, b"\xfd7zXZ": lzma.open}
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
@@ -40,8 +39,6 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 @contextmanager
 def naming(path: FilePath) -> Iterator[None]:
     """Put the file's name before the message of any error about its content."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputTypeError(f"expected the path of a file, not {type(path).__name__}")
     try:
         yield
     except InputError as error:
@@ -55,12 +52,12 @@ def read_bytes(path: FilePath) -> bytes:
         if path == "-":
             data = sys.stdin.buffer.read(MAX_BYTES + 1)
         else:
-            with open(os.path.expanduser(path), "rb") as file:
+            with checked_path(path).open("rb") as file:
                 data = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}") from None
     for magic, unpack in _UNPACKERS.items():
-        if data.startswith(magic):
+        if re.match(magic, data):
             try:
                 with unpack(io.BytesIO(data)) as packed:  # type: ignore[operator]
                     data = packed.read(MAX_BYTES + 1)

@@ -15,13 +15,8 @@ FLOATS = np.array(SIGMA, dtype=float)
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "sigma.txt"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_matrix(path, **options)
-
-    return read
+def read(saved):
+    return lambda content, **options: read_matrix(saved(content), **options)
 
 
 @pytest.mark.parametrize(
@@ -113,7 +108,7 @@ def test_names_come_from_the_header_or_the_row_labels(read, content):
     ],
 )
 def test_faults_are_named(read, content, message):
-    with pytest.raises(InputError, match=f"sigma.txt: .*{message}"):
+    with pytest.raises(InputError, match=f"input.txt: .*{message}"):
         read(content)
 
 

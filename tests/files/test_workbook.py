@@ -1,0 +1,53 @@
+from fractions import Fraction
+
+import pytest
+from numpy import nan
+from numpy.testing import assert_array_equal
+
+from binarydist.errors import InputError
+from binarydist.files import read_matrix, read_table
+
+openpyxl = pytest.importorskip("openpyxl")
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def save(**sheets):
+        book = openpyxl.Workbook()
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / "book.xlsx")
+        return tmp_path / "book.xlsx"
+
+    return save
+
+
+def test_a_sheet_reads_as_its_csv_would(workbook):
+    rows = [["Survey"], [], [None, "a", "b"], [None, True, "yes"], [None, 0], [None, 1.0, "No"]]
+    table = read_table(workbook(data=rows))
+    assert table.names == ("a", "b")
+    assert_array_equal(table.values, [[1, 1], [0, nan], [1, 0]])
+
+
+def test_a_matrix_keeps_its_decimals(workbook):
+    matrix = read_matrix(workbook(sigma=[["a", "b"], [0.85, 0], ["1/3", 1e-7]]))
+    assert matrix.entries == ((Fraction(85, 100), 0), (Fraction(1, 3), Fraction(1, 10**7)))
+
+
+def test_one_of_several_sheets_must_be_chosen(workbook):
+    path = workbook(first=[[0, 1]], second=[[1, 1]])
+    with pytest.raises(InputError, match=r"'first', 'second'.* option sheet"):
+        read_table(path)
+    assert_array_equal(read_table(path, sheet="second"), [[1, 1]])
+
+
+def test_a_formula_with_no_result_is_not_a_missing_value(workbook):
+    with pytest.raises(InputError, match="cell B2"):
+        read_table(workbook(data=[["a", "b"], [1, "=1-A2"]]))
+
+
+def test_a_damaged_workbook(workbook, saved):
+    with pytest.raises(InputError, match="damaged"):
+        read_table(saved(workbook(data=[[0, 1]]).read_bytes()[:500]))
