@@ -1,0 +1,1 @@
+"""Generators, monomials, coefficients, elements, vectors and their printing."""

@@ -1,0 +1,67 @@
+"""Equality and hashing, by value whatever the form, and without expanding where that is enough."""
+
+from fractions import Fraction
+
+import sympy as sp
+
+from grassmann.algebra.forms import Factored, Form, Part, as_factored, expand, single
+from grassmann.algebra.rings import EXPRESSIONS, FLOATS, RATIONALS
+from grassmann.algebra.rings.conversion import split_powers
+from grassmann.algebra.rings.numbers import to_fraction
+from grassmann.algebra.terms import Terms
+
+
+def prefactor(form: Form) -> Terms:
+    """f in f·e^S. It has the same parity and the same terms of lowest grade as the whole."""
+    part = single(form)
+    return part.prefactor if isinstance(part, Factored) else part
+
+
+def equal(left: Form, right: Form) -> bool:
+    first, second = single(left), single(right)
+    if isinstance(first, Terms) and isinstance(second, Terms):
+        return first.equals(second)
+    f, g = as_factored(first), as_factored(second)
+    if not (f.prefactor and g.prefactor) or f.exponent.equals(g.exponent):
+        return f.prefactor.equals(g.prefactor)
+    # Different exponents mostly show in the first terms that they add.
+    grade = f.prefactor.lowest_grade() + (f.exponent - g.exponent).lowest_grade()
+    if f.up_to_grade(grade).by_mask.keys() != g.up_to_grade(grade).by_mask.keys():
+        return False
+    return expand(first).equals(expand(second))
+
+
+def hash_of(form: Form) -> int:
+    part = single(form)
+    f = prefactor(part)
+    leading = f.up_to_grade(f.lowest_grade())
+    if leading.is_scalar() and _is_scalar(part):
+        return _hash_of_scalar(leading)
+    numbers = ((mask, _as_number(leading.scalar_at(mask))) for mask in leading.by_mask)
+    return hash(frozenset(numbers))
+
+
+def _is_scalar(part: Part) -> bool:
+    return equal(part, prefactor(part).body())
+
+
+def _hash_of_scalar(scalar: Terms) -> int:
+    if (number := _as_number(scalar)) is not None:
+        return hash(number)
+    exact = scalar.exact()
+    value = exact.coefficient(0)
+    return hash(sp.expand(sp.radsimp(split_powers(value))) if exact.ring is EXPRESSIONS else value)
+
+
+def _as_number(scalar: Terms) -> int | Fraction | float | complex | None:
+    """The Python number that equals a scalar, if there is one."""
+    value = scalar.by_mask.get(0, 0)
+    if scalar.ring is FLOATS or not scalar:
+        return value
+    if scalar.ring is RATIONALS:
+        return to_fraction(value)
+    real, rest = scalar.exact().coefficient(0).as_coeff_Add()
+    imaginary, unit = rest.as_coeff_Mul()
+    if rest == 0:
+        return Fraction(real.p, real.q)
+    return complex(real, imaginary) if unit is sp.I else None

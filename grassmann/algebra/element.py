@@ -1,0 +1,296 @@
+"""The one public type: an element of the Grassmann algebra."""
+
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral
+from typing import Any, Literal
+
+import sympy as sp
+
+from grassmann.algebra import comparison, forms, pickling, printing, series, substitution
+from grassmann.algebra.forms import Form, Sum
+from grassmann.algebra.monomials import name_order, positions, union
+from grassmann.algebra.rings import RATIONALS, is_scalar
+from grassmann.algebra.terms import ONE, Terms
+from grassmann.errors import GrassmannError, InputError, InputTypeError, ParityError
+
+_PARITY_WORDS = {0: "even", 1: "odd", None: "of mixed parity"}
+_LONGEST_QUOTE = 80
+
+
+def _operator(operation: Callable[[Form, Form], Form]) -> tuple[Any, Any]:
+    """The method for an operator, and the one for when the element stands on its right."""
+
+    def forward(self: "Element", other: Any) -> "Element":
+        if not is_operand(other):
+            return NotImplemented
+        return element_of(operation(self._form, form_of(other)))
+
+    def reflected(self: "Element", other: Any) -> "Element":
+        if not is_operand(other):
+            return NotImplemented
+        return element_of(operation(form_of(other), self._form))
+
+    return forward, reflected
+
+
+def _negative(form: Form) -> Form:
+    return forms.product(-ONE, form)
+
+
+def _quotient(top: Form, bottom: Form) -> Form:
+    return forms.product(top, series.inverse(forms.single(bottom)))
+
+
+class Element:
+    """A sum of products of generators, with commuting coefficients. Immutable and hashable.
+
+    Elements come from `generators` and `pairs`; `Element(x)` makes a scalar one.
+    `f / g` is f·g⁻¹, with the inverse on the right.
+
+    >>> import grassmann as gr
+    >>> a, b = gr.generators("a b")
+    >>> 1 / (2 + b*a)
+    1/2 + 1/4*a*b
+    """
+
+    __slots__ = ("_form",)
+    _form: Form
+
+    def __new__(cls, value: Any = 0) -> "Element":
+        return element_of(form_of(value))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("an Element is immutable")
+
+    __add__, __radd__ = _operator(Sum.of)
+    __sub__, __rsub__ = _operator(lambda left, right: Sum.of(left, _negative(right)))
+    __mul__, __rmul__ = _operator(forms.product)
+    __truediv__, __rtruediv__ = _operator(_quotient)
+    __pow__, __rpow__ = _operator(lambda base, power: series.power(base, forms.expand(power)))
+
+    def __neg__(self) -> "Element":
+        return element_of(_negative(self._form))
+
+    def __pos__(self) -> "Element":
+        return self
+
+    def __bool__(self) -> bool:
+        return bool(comparison.prefactor(self._form))
+
+    def __eq__(self, other: object) -> bool:
+        if not is_operand(other):
+            return NotImplemented
+        try:
+            form = form_of(other)
+        except GrassmannError:  # No element equals NaN, say.
+            return False
+        return comparison.equal(self._form, form)
+
+    def __hash__(self) -> int:
+        return comparison.hash_of(self._form)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (pickling.describe(self._form),)
+
+    @property
+    def body(self) -> sp.Expr:
+        """The part with no generator in it."""
+        return forms.up_to_grade(self._form, 0).coefficient(0)
+
+    @property
+    def soul(self) -> "Element":
+        """The element less its body."""
+        return element_of(Sum.of(self._form, -forms.up_to_grade(self._form, 0)))
+
+    @property
+    def parity(self) -> int | None:
+        """0 if the element is even (as zero is), 1 if it is odd, and None if it is neither."""
+        return comparison.prefactor(self._form).parity()
+
+    @property
+    def generators(self) -> tuple["Element", ...]:
+        """The generators that the element depends on, in the order of their names."""
+        found = sorted(positions(terms_of(self).support()), key=name_order)
+        return tuple(element_of(Terms.monomial([position])) for position in found)
+
+    def coeff(self, monomial: Any) -> sp.Expr:
+        """The coefficient of a product of generators, taken in the order written.
+
+        >>> import grassmann as gr
+        >>> a, b = gr.generators("a b")
+        >>> (1 + 3*a*b).coeff(b*a)
+        -3
+        """
+        key = terms_of(monomial)
+        if key.ring is not RATIONALS or [abs(sign) for sign in key.by_mask.values()] != [1]:
+            raise InputError(f"expected a product of distinct generators, not {quote(monomial)}")
+        mask = union(key.by_mask)
+        form = self._form
+        if not all(isinstance(part, Terms) for part in forms.parts(form)):
+            form = substitution.map_factors(form, lambda f: f.where(lambda m: m | mask == mask))
+        return (forms.expand(form).scalar_at(mask) * key.scalar_at(mask)).coefficient(0)
+
+    def grade(self, k: int) -> "Element":
+        """The terms with exactly k generators."""
+        if not isinstance(k, Integral) or k < 0:
+            raise InputError(f"a grade is a whole number from 0 up, not {k!r}")
+        low = forms.up_to_grade(self._form, k)
+        return element_of(low.where(lambda mask: mask.bit_count() == k))
+
+    def terms(self) -> list[tuple["Element", sp.Expr]]:
+        """The pairs (monomial, coefficient), as they are printed.
+
+        >>> import grassmann as gr
+        >>> a, b = gr.generators("a b")
+        >>> (2 + 3*b*a).terms()
+        [(1, 2), (a*b, -3)]
+        """
+        found = printing.readable_terms(terms_of(self))
+        return [(element_of(Terms.monomial(order)), value) for order, value in found]
+
+    def diff(self, variable: Any, side: Literal["left", "right"] = "left") -> "Element":
+        """The derivative by a generator, from either side, or by an ordinary symbol.
+
+        >>> import grassmann as gr
+        >>> a, b = gr.generators("a b")
+        >>> (a*b).diff(b), (a*b).diff(b, side="right")
+        (-a, a)
+        """
+        if side not in ("left", "right"):
+            raise InputError(f"side must be 'left' or 'right', not {side!r}")
+        parts = forms.parts(self._form)
+        if is_symbol(variable):
+            return element_of(Sum.of(*(substitution.even_derivative(p, variable) for p in parts)))
+        position = generator_position(variable, "a generator or a symbol")
+        derived = (
+            substitution.odd_derivative(part, position, from_right=side == "right")
+            for part in parts
+        )
+        return element_of(Sum.of(*derived))
+
+    def subs(self, mapping: Mapping[Any, Any]) -> "Element":
+        """Replace generators by odd elements and symbols by even ones, all at once.
+
+        A vector as a key stands for each of its entries.
+
+        >>> import grassmann as gr
+        >>> a, b = gr.generators("a b")
+        >>> (a + a*b).subs({a: b, b: a})
+        b - a*b
+        """
+        odd, even = {}, {}
+        for old, new in replacements(mapping):
+            if is_symbol(old):
+                even[old] = require_parity(new, 0, f"what replaces the symbol {old}")
+            else:
+                position = generator_position(old, "a generator or a symbol")
+                odd[position] = require_parity(new, 1, f"what replaces the generator {old}")
+        return element_of(substitution.substitute(self._form, odd, even))
+
+    def conjugate(self) -> "Element":
+        """Swap each generator with its barred partner, conjugate scalars and reverse products."""
+        form = substitution.map_factors(self._form, substitution.conjugate, reverse=True)
+        return element_of(form)
+
+    def simplify(self) -> "Element":
+        """Apply `sympy.simplify` to each coefficient, which finds such zeros as sin² + cos² − 1."""
+        return element_of(terms_of(self).map(sp.simplify))
+
+    def __repr__(self) -> str:
+        return printing.render(self._form, printing.UNICODE)
+
+    def to_ascii(self) -> str:
+        """The text form with names spelled out: `thetabar1*theta2` for θ̄₁θ₂."""
+        return printing.render(self._form, printing.ASCII)
+
+    def to_latex(self) -> str:
+        """LaTeX for math mode."""
+        return printing.render(self._form, printing.LATEX)
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.to_latex()}$"
+
+    def _latex(self, printer: object) -> str:
+        """The hook by which `sympy.latex` prints an element."""
+        return self.to_latex()
+
+
+def element_of(form: Form) -> Element:
+    element = object.__new__(Element)
+    object.__setattr__(element, "_form", form)
+    return element
+
+
+def form_of(value: Any) -> Form:
+    """The form of an element, or of a scalar taken as one."""
+    if isinstance(value, Element):
+        return value._form
+    if not is_scalar(value):
+        raise InputTypeError(
+            f"expected an Element, a number or a SymPy expression, not {quote(value)}"
+        )
+    return Terms.scalar(value)
+
+
+def terms_of(value: Any) -> Terms:
+    return forms.expand(form_of(value))
+
+
+def is_operand(value: object) -> bool:
+    return isinstance(value, Element) or is_scalar(value)
+
+
+def is_symbol(value: object) -> bool:
+    """Whether this is an ordinary variable: a symbol, or the like of f(x) and A[0, 1]."""
+    return isinstance(value, sp.Expr) and not value.is_Matrix and bool(value._diff_wrt)
+
+
+def generator_position(value: object, wanted: str = "a generator") -> int:
+    if not isinstance(value, Element):
+        raise InputTypeError(f"expected {wanted}, not the {type(value).__name__} {quote(value)}")
+    terms = terms_of(value)
+    mask = terms.support()
+    if mask.bit_count() != 1 or terms.ring is not RATIONALS or terms.by_mask != {mask: 1}:
+        raise InputError(f"expected {wanted}, not {quote(value)}")
+    return mask.bit_length() - 1
+
+
+def require_parity(value: Any, parity: int, role: str) -> Terms:
+    """The terms of a value that must be even (0) or odd (1). Zero is both."""
+    terms = terms_of(value)
+    if terms and terms.parity() != parity:
+        raise ParityError(
+            f"wrong parity: {role} must be {_PARITY_WORDS[parity]}, "
+            f"but {quote(value)} is {_PARITY_WORDS[terms.parity()]}"
+        )
+    return terms
+
+
+def replacements(mapping: Mapping[Any, Any]) -> list[tuple[Any, Any]]:
+    """The pairs (old, new) of a mapping, with vectors taken apart."""
+    if not isinstance(mapping, Mapping):
+        raise InputTypeError(f"expected a mapping such as {{a: b}}, not {quote(mapping)}")
+    pairs = []
+    for old, new in mapping.items():
+        if isinstance(old, str) or not isinstance(old, Iterable):
+            pairs.append((old, new))
+            continue
+        olds = list(old)
+        news = list(new) if isinstance(new, Iterable) else [new] * len(olds)
+        if len(olds) != len(news):
+            raise InputError(f"cannot replace {len(olds)} variables by {len(news)} values")
+        pairs += zip(olds, news, strict=True)
+    if len({old for old, _ in pairs}) < len(pairs):
+        olds = [old for old, _ in pairs]
+        raise InputError(f"{max(olds, key=olds.count)} is replaced twice")
+    return pairs
+
+
+def quote(value: object) -> str:
+    """A value as it is shown in an error message."""
+    text = repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
+
+
+def _unpickle(description: pickling.Description) -> Element:
+    return element_of(pickling.restore(description))

@@ -1,0 +1,111 @@
+"""Making generators, singly and in paired vectors."""
+
+import re
+from collections.abc import Iterable, Sequence
+from math import prod
+from numbers import Integral
+from typing import Any
+
+import sympy as sp
+
+from grassmann.algebra.element import Element, element_of, generator_position, quote
+from grassmann.algebra.monomials import position_of
+from grassmann.algebra.names import Name
+from grassmann.algebra.terms import Terms
+from grassmann.algebra.vectors import Vector
+from grassmann.errors import InputError, InputTypeError, TooLargeError
+
+# A mask has a bit for every generator, so n of them take n²/16 bytes.
+MOST_GENERATORS = 20_000
+_LETTERS = 52
+
+
+def generator(name: Name) -> Element:
+    return element_of(Terms.monomial([position_of(name)]))
+
+
+def generators(names: str | Iterable[str]) -> Any:
+    """Generators by name, written as for `sympy.symbols`. One name gives one generator.
+
+    >>> generators("a b")
+    (a, b)
+    >>> generators("xi1:4")
+    (ξ₁, ξ₂, ξ₃)
+    """
+    if not isinstance(names, str):
+        if isinstance(names, bytes) or not isinstance(names, Iterable):
+            raise InputTypeError(f"names must be text, not {quote(names)}")
+        return tuple(generators(each) for each in names)
+    _check_count(sum(map(_range_size, re.split(r"[\s,]+", names))))
+    try:
+        found = sp.symbols(names, cls=str)
+    except ValueError as error:
+        raise InputError(f"cannot read the names {quote(names)}: {error}") from None
+    if isinstance(found, str):
+        return generator(Name.read(found))
+    return tuple(generator(Name.read(name)) for name in found)
+
+
+def pairs(name: str, n: int) -> tuple[Vector, Vector]:
+    """The vectors θ̄ and θ of n conjugate pairs, indexed from 0 and printed from 1.
+
+    >>> pairs("theta", 2)
+    ([θ̄₁, θ̄₂], [θ₁, θ₂])
+    """
+    if not isinstance(name, str):
+        raise InputTypeError(f"the name must be text, not {quote(name)}")
+    if isinstance(n, bool) or not isinstance(n, Integral) or n < 0:
+        raise InputError(f"the number of pairs must be a whole number from 0 up, not {n!r}")
+    _check_count(2 * n)
+    base = Name.read(name)
+    if base.barred:
+        raise InputError(f"{name!r} has a bar already: name the pairs by the unbarred generator")
+    prefix = base.suffix + "_" if base.suffix[-1:].isdigit() else base.suffix
+    names = [base._replace(suffix=f"{prefix}{i + 1}") for i in range(n)]
+    both = [generator(each) for name in names for each in (name.conjugate(), name)]
+    return Vector(both[::2]), Vector(both[1::2])
+
+
+def measure(bar: Sequence[Element], theta: Sequence[Element]) -> tuple[Element, ...]:
+    """The order dθ₁ dθ̄₁ dθ₂ dθ̄₂ …, in which ∫exp(θ̄Aθ) is det A.
+
+    >>> measure(*pairs("theta", 2))
+    (θ₁, θ̄₁, θ₂, θ̄₂)
+    """
+    bars, thetas = ([each] if isinstance(each, Element) else Vector(each) for each in (bar, theta))
+    if len(bars) != len(thetas):
+        raise InputError(f"cannot pair vectors of lengths {len(bars)} and {len(thetas)}")
+    ordered = tuple(each for pair in zip(thetas, bars, strict=True) for each in pair)
+    measure_positions(ordered)
+    return ordered
+
+
+def measure_positions(variables: Sequence[Any]) -> list[int]:
+    """The positions of the generators to integrate over, checked."""
+    found: dict[int, None] = {}
+    for variable in variables:
+        if isinstance(variable, Sequence) and not isinstance(variable, str):
+            raise InputTypeError("expected a generator, not a list of them: unpack it with `*`")
+        position = generator_position(variable)
+        if position in found:
+            raise InputError(f"the generator {variable} is repeated in the measure")
+        found[position] = None
+    return list(found)
+
+
+def scratch_generators(n: int) -> Vector:
+    """Generators for an integral's inner use, with names that no user can give."""
+    return Vector(generator(Name("_", False, str(i))) for i in range(n))
+
+
+def _range_size(word: str) -> int:
+    sizes = [
+        abs(float(stop) - float(start or 0)) if stop else _LETTERS
+        for start, stop in re.findall(r"([0-9]*):([0-9]*)", word)
+    ]
+    return int(min(prod(sizes), 1e18))
+
+
+def _check_count(count: int) -> None:
+    if count > MOST_GENERATORS:
+        raise TooLargeError(f"cannot make {count:,} generators: the limit is {MOST_GENERATORS:,}")

@@ -1,0 +1,96 @@
+"""A monomial is a bit mask: the product of its generators, from the lowest bit up.
+
+A name gets its bit when this process first meets it. Nothing that a user sees may depend on
+that order, so whatever leaves the process or reaches the screen goes through names.
+"""
+
+import threading
+from collections.abc import Iterable, Iterator
+from functools import cache, reduce
+from operator import or_
+
+from grassmann.algebra.names import Name
+
+_names: list[Name] = []
+_positions: dict[Name, int] = {}
+_registering = threading.Lock()
+
+
+def position_of(name: Name) -> int:
+    """The bit that stands for this generator."""
+    if name not in _positions:
+        with _registering:
+            if name not in _positions:
+                _names.append(name)
+                _positions[name] = len(_names) - 1
+    return _positions[name]
+
+
+def name_at(position: int) -> Name:
+    return _names[position]
+
+
+@cache
+def name_order(position: int) -> tuple[object, ...]:
+    return _names[position].sort_key()
+
+
+def positions(mask: int) -> Iterator[int]:
+    """The set bits, from the lowest up."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+def union(masks: Iterable[int]) -> int:
+    return reduce(or_, masks, 0)
+
+
+def mask_of(generators: Iterable[int]) -> int:
+    return union(1 << position for position in generators)
+
+
+def ordered_product(generators: Iterable[int]) -> tuple[int, int]:
+    """The mask and the sign of a product of distinct generators, in the order given."""
+    mask = swaps = 0
+    for position in generators:
+        swaps += (mask >> position).bit_count()
+        mask |= 1 << position
+    return mask, -1 if swaps & 1 else 1
+
+
+def crossings_as_left(mask: int) -> int:
+    """The generators that change the sign of `mask * other` by being in `other`."""
+    crossed = 0
+    while mask:
+        lowest = mask & -mask
+        crossed ^= lowest - 1
+        mask ^= lowest
+    return crossed
+
+
+def crossings_as_right(mask: int) -> int:
+    """The generators that change the sign of `other * mask` by being in `other`."""
+    crossed = crossings_as_left(mask)
+    return ~crossed if mask.bit_count() & 1 else crossed
+
+
+def product_sign(left: int, right: int) -> int:
+    """The sign in `left * right = ±(left | right)`, for disjoint masks."""
+    return -1 if (crossings_as_left(left) & right).bit_count() & 1 else 1
+
+
+def reading_order(mask: int) -> list[int]:
+    """The order in which a monomial is shown: pairs θ̄ᵢθᵢ, other barred generators, the rest.
+
+    Both the terms θ̄ᵢθⱼ of an action and the top term ∏θ̄ᵢθᵢ then show their usual sign.
+    """
+    present = {_names[position] for position in positions(mask)}
+
+    def place(position: int) -> tuple[object, ...]:
+        name = _names[position]
+        group = 0 if name.conjugate() in present else 1 if name.barred else 2
+        return group, name_order(position)
+
+    return sorted(positions(mask), key=place)

@@ -1,0 +1,57 @@
+"""An element as plain data: names and scalars, since masks mean nothing to another process.
+
+Users keep pickles, so `restore` must go on reading whatever `describe` has ever written.
+"""
+
+from typing import Any
+
+from grassmann.algebra.forms import Factored, Form, Sum, parts
+from grassmann.algebra.monomials import name_at, ordered_product, position_of, positions
+from grassmann.algebra.names import Name
+from grassmann.algebra.rings import FLOATS
+from grassmann.algebra.terms import Terms
+
+# Pairs of the names in a monomial and its coefficient.
+_Listing = list[tuple[list[str], Any]]
+# For each summand its factors, and its exponent or None.
+Description = list[tuple[list[_Listing], _Listing | None]]
+
+
+def describe(form: Form) -> Description:
+    return [
+        ([_listing(factor) for factor in part.factors], _listing(part.exponent))
+        if isinstance(part, Factored)
+        else ([_listing(part)], None)
+        for part in parts(form)
+    ]
+
+
+def restore(description: Description) -> Form:
+    return Sum.of(
+        *(
+            _terms(factors[0])
+            if exponent is None
+            else Factored(map(_terms, factors), _terms(exponent))
+            for factors, exponent in description
+        )
+    )
+
+
+def _listing(terms: Terms) -> _Listing:
+    return [
+        (
+            [name_at(position).ascii() for position in positions(mask)],
+            value if terms.ring is FLOATS else terms.coefficient(mask),
+        )
+        for mask, value in terms.by_mask.items()
+    ]
+
+
+def _terms(listing: _Listing) -> Terms:
+    used = {name for names, _ in listing for name in names}
+    position = {name: position_of(Name.read(name)) for name in sorted(used)}
+    summands = []
+    for names, coefficient in listing:
+        mask, sign = ordered_product(position[name] for name in names)
+        summands.append(Terms.scalar(sign * coefficient, mask))
+    return Terms.sum(summands)

@@ -1,0 +1,223 @@
+"""Choose the ring for a scalar or for several rings, with SymPy's expressions as a last resort."""
+
+import cmath
+import numbers
+import sys
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache, reduce
+from operator import mul
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
+from sympy.matrices.expressions.matexpr import MatrixElement
+
+from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
+from grassmann.algebra.rings.numbers import FLOATS, RATIONALS, from_fraction
+from grassmann.algebra.rings.polynomials import Polynomials, polynomials_in, vanishes
+from grassmann.algebra.rings.quotients import Quotient, Quotients, quotients_of
+from grassmann.errors import InputError, InputTypeError
+
+# SymPy never rewrites products of these, as it does those of roots and exponentials.
+_SYMBOL_LIKE = (
+    AppliedUndef,
+    HyperbolicFunction,
+    MatrixElement,
+    TrigonometricFunction,
+    sp.Indexed,
+    sp.conjugate,
+    sp.log,
+)
+_NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
+_DOUBLE_BITS = sys.float_info.mant_dig
+
+
+class Expressions(Ring):
+    """Any commutative SymPy expression, kept expanded and over one denominator."""
+
+    def to_sympy(self, value: Coefficient) -> sp.Expr:
+        return value
+
+    def embedding(self, smaller: Ring) -> Callable[[Coefficient], Coefficient]:
+        return smaller.to_sympy
+
+    def prune(self, terms: Coefficients) -> Coefficients:
+        normal = {mask: _normal_form(value) for mask, value in terms.items()}
+        return {
+            mask: value for mask, value in normal.items() if not _is_plain_zero(split_powers(value))
+        }
+
+    def shrink(self, terms: Coefficients) -> tuple[Ring, Coefficients]:
+        read = {}
+        for mask, value in terms.items():
+            cheaper = _read_cheaply(value)
+            if cheaper is None:
+                return self, terms
+            read[mask] = cheaper
+        ring = common_ring(ring for ring, _ in read.values())
+        if ring is self:
+            return self, terms
+        moved = {
+            mask: value if source is ring else ring.embedding(source)(value)
+            for mask, (source, value) in read.items()
+        }
+        return ring.shrink(ring.prune(moved))
+
+    def hides_zero(self, value: Coefficient) -> bool:
+        return vanishes(value)
+
+    def length(self, value: Coefficient) -> int:
+        return len(sp.Add.make_args(value))
+
+
+EXPRESSIONS = Expressions()
+
+
+def common_ring(rings: Iterable[Ring]) -> Ring:
+    """The cheapest ring that holds all of these."""
+    distinct = set(rings) - {RATIONALS}
+    if len(distinct) < 2:
+        return distinct.pop() if distinct else RATIONALS
+    if FLOATS in distinct or EXPRESSIONS in distinct:
+        return EXPRESSIONS
+    polynomials = polynomials_in(frozenset().union(*(ring.variables for ring in distinct)))
+    divides = any(isinstance(ring, Quotients) for ring in distinct)
+    return field_of(polynomials) if divides else polynomials
+
+
+def field_of(ring: Ring) -> Ring:
+    """The cheapest ring that also holds the reciprocals."""
+    if not isinstance(ring, Polynomials):
+        return ring
+    return EXPRESSIONS if sp.I in ring.index else quotients_of(ring)
+
+
+def is_scalar(value: object) -> bool:
+    if isinstance(value, sp.Expr):
+        return not value.is_Matrix
+    return isinstance(value, numbers.Number | np.bool_ | sp.Poly)
+
+
+def read_scalar(value: Any) -> tuple[Ring, Coefficient]:
+    """A user's scalar as a coefficient, and its ring. The result is not yet pruned."""
+    if isinstance(value, int | np.integer | np.bool_):
+        return RATIONALS, int(value)
+    if isinstance(value, float | complex | np.inexact):
+        if not cmath.isfinite(value):
+            raise InputError(f"a coefficient must be finite, not {value}")
+        return FLOATS, complex(value) if np.iscomplexobj(value) else float(value.real)
+    if isinstance(value, Decimal) and value.is_finite():
+        return RATIONALS, from_fraction(Fraction(value))
+    if isinstance(value, numbers.Rational):
+        return RATIONALS, from_fraction(value)
+    if isinstance(value, sp.Poly):
+        return read_scalar(value.as_expr())
+    if hasattr(value, "_mpf_") or hasattr(value, "_mpc_"):
+        value = sp.S.One * value
+    if not isinstance(value, sp.Expr) or value.is_Matrix:
+        raise InputTypeError(f"expected a number or a SymPy expression, not {value!r}")
+    if not value.is_commutative:
+        raise InputTypeError(f"a coefficient must commute, and {value} does not")
+    if not is_finite(value):
+        raise InputError(f"a coefficient must be finite, not {value}")
+    return _read_cheaply(value) or (EXPRESSIONS, value)
+
+
+def is_finite(expression: sp.Expr) -> bool:
+    """False if an infinity or a NaN is there, other than as the limit of a sum or the like."""
+    if expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function:
+        return all(map(is_finite, expression.args))
+    return expression not in _NOT_FINITE and not isinstance(expression, sp.AccumBounds)
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _read_cheaply(expression: sp.Expr) -> tuple[Ring, Coefficient] | None:
+    if expression.is_Rational:
+        return RATIONALS, from_fraction(expression)
+    if (number := _as_double(expression)) is not None:
+        return FLOATS, number
+    variables: set[sp.Expr] = set()
+    if not _collect_variables(expression, variables):
+        return None
+    polynomials = polynomials_in(frozenset(variables))
+    field = quotients_of(polynomials)
+    value = _evaluate(expression, field)
+    if value.denominator.is_one():
+        return polynomials, value.numerator
+    return None if sp.I in variables else (field, value)
+
+
+def _as_double(expression: sp.Expr) -> float | complex | None:
+    """The expression as a Python float or complex, if it is one and nothing would be lost."""
+    real, rest = expression.as_coeff_Add()
+    imaginary, unit = rest.as_coeff_Mul()
+    if not (rest == 0 or unit is sp.I):
+        return None
+    floats = [part for part in (real, imaginary) if part.is_Float]
+    for part in floats:
+        in_range = part.is_zero or sys.float_info.min <= abs(float(part)) <= sys.float_info.max
+        if part._prec > _DOUBLE_BITS or not in_range:
+            return None
+    if not floats:
+        return None
+    return float(real) if rest == 0 else complex(float(real), float(imaginary))
+
+
+def _collect_variables(expression: sp.Expr, variables: set[sp.Expr]) -> bool:
+    """Gather what the expression is a rational function of. False if it is not one."""
+    if expression.is_Add or expression.is_Mul:
+        return all(_collect_variables(part, variables) for part in expression.args)
+    if expression.is_Pow:
+        return expression.exp.is_Integer and _collect_variables(expression.base, variables)
+    if expression.is_Rational:
+        return True
+    variables.add(expression)
+    if expression.is_Symbol or expression in (sp.I, sp.pi):
+        return True
+    return (
+        isinstance(expression, _SYMBOL_LIKE)
+        and not expression.has(sp.Float)
+        and sp.expand(expression) == expression
+    )
+
+
+def _evaluate(expression: sp.Expr, field: Quotients) -> Quotient:
+    if expression.is_Add:
+        parts = [_evaluate(part, field) for part in expression.args]
+        while len(parts) > 1:  # In pairs, since a running sum would be quadratic.
+            pairs = zip(parts[::2], parts[1::2], strict=False)
+            parts = [left + right for left, right in pairs] + parts[len(parts) // 2 * 2 :]
+        return parts[0]
+    if expression.is_Mul:
+        return reduce(mul, (_evaluate(part, field) for part in expression.args))
+    if expression.is_Pow:
+        return _evaluate(expression.base, field) ** int(expression.exp)
+    if expression.is_Rational:
+        return field.whole(field.polynomials.context.constant(from_fraction(expression)))
+    return field.whole(field.polynomials.variable(expression))
+
+
+def split_powers(expression: sp.Expr) -> sp.Expr:
+    """x**(n - 1) as x**n/x. The first reads better, but SymPy takes the two for different."""
+    sums = [power for power in expression.atoms(sp.Pow) if power.exp.is_Add]
+    split = {power: sp.Mul(*(power.base**term for term in power.exp.args)) for power in sums}
+    return _normal_form(expression.xreplace(split)) if split else expression
+
+
+def _is_plain_zero(expression: sp.Expr) -> bool:
+    return bool(expression.is_Number and expression.is_zero)
+
+
+def _normal_form(expression: sp.Expr) -> sp.Expr:
+    if not any(power.base.is_Add and power.exp.is_negative for power in expression.atoms(sp.Pow)):
+        return sp.expand(expression)
+    top, bottom = map(sp.expand, sp.fraction(sp.together(expression)))
+    if bottom.is_number or _is_plain_zero(top):
+        return sp.expand(top * sp.radsimp(1 / bottom))
+    # A common factor of floats is not well defined.
+    return top / bottom if expression.has(sp.Float) else sp.cancel(top / bottom)

@@ -1,0 +1,128 @@
+"""Polynomials with rational coefficients, on FLINT.
+
+A variable is a symbol, or anything else that multiplies like one, such as π or sin(x).
+The imaginary unit is a variable too, reduced by I² = −1 after each operation.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property, cmp_to_key, lru_cache
+from math import comb, prod
+
+import sympy as sp
+from flint import fmpq_mpoly_ctx
+
+from grassmann.algebra.limits import check_memory
+from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
+from grassmann.algebra.rings.numbers import RATIONALS, from_fraction
+
+# The order in which SymPy keeps the factors of a product.
+_SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
+_SURELY_SMALL = 10_000
+
+
+class Polynomials(Ring):
+    def __init__(self, variables: Iterable[sp.Expr]) -> None:
+        self.variables = tuple(sorted(variables, key=_SYMPY_ORDER))
+        self.index = {variable: i for i, variable in enumerate(self.variables)}
+        self.context = fmpq_mpoly_ctx.get(("x", len(self.variables)))
+        self.has_only_symbols = all(variable.is_Symbol for variable in self.variables)
+        # FLINT keeps a byte for each exponent, and a word for the coefficient.
+        self.bytes_per_term = len(self.variables) + 16
+
+    def variable(self, variable: sp.Expr) -> Coefficient:
+        return self.context.gen(self.index[variable])
+
+    def embedding(self, smaller: Ring) -> Callable[[Coefficient], Coefficient]:
+        if smaller is RATIONALS:
+            return self.context.constant
+        places = {i: self.index[variable] for i, variable in enumerate(smaller.variables)}
+        return lambda value: value.project_to_context(self.context, places)
+
+    def prune(self, terms: Coefficients) -> Coefficients:
+        if self._unit_relation is not None:
+            terms = {mask: value % self._unit_relation for mask, value in terms.items()}
+        return super().prune(terms)
+
+    def shrink(self, terms: Coefficients) -> tuple[Ring, Coefficients]:
+        if not all(value.is_constant() for value in terms.values()):
+            return self, terms
+        return RATIONALS, {
+            mask: from_fraction(value.leading_coefficient()) for mask, value in terms.items()
+        }
+
+    def hides_zero(self, value: Coefficient) -> bool:
+        return not self.has_only_symbols and vanishes(self.to_sympy(value))
+
+    def length(self, value: Coefficient) -> int:
+        return len(value)
+
+    def to_sympy(self, value: Coefficient) -> sp.Expr:
+        terms = []
+        for exponents, number in value.terms():
+            factors = [self._power(i, int(e)) for i, e in enumerate(exponents) if e]
+            terms.append(sp.Mul(RATIONALS.to_sympy(number), *factors))
+        return sp.Add(*terms)
+
+    def most_terms(self, factors: Iterable[Iterable[Coefficient]]) -> int:
+        """A bound on the length of any sum of products with one polynomial from each factor."""
+        degrees = [0] * len(self.variables)
+        total = 0
+        for choices in factors:
+            choices = [choice for choice in choices if choice]
+            total += max((int(choice.total_degree()) for choice in choices), default=0)
+            for i, column in enumerate(zip(*(c.degrees() for c in choices), strict=True)):
+                degrees[i] += int(max(column))
+        used = sum(degree > 0 for degree in degrees)
+        return min(prod(degree + 1 for degree in degrees), comb(total + used, used))
+
+    def multiply(self, left: Coefficient, right: Coefficient) -> Coefficient:
+        """The product, refused if it would not fit: FLINT cannot be interrupted."""
+        pairs = len(left) * len(right)
+        if pairs > _SURELY_SMALL:
+            check_memory(min(pairs, self.most_terms([[left], [right]])), self.bytes_per_term)
+        return left * right
+
+    def power(self, base: Coefficient, exponent: int) -> Coefficient:
+        if not base or exponent < 2:
+            return base**exponent
+        by_degree = prod(int(degree) * exponent + 1 for degree in base.degrees())
+        terms = min(by_degree, comb(exponent + len(base) - 1, exponent))
+        height = sum(abs(c.p) * c.q for c in base.coeffs())
+        digits = exponent * (int(height) - 1).bit_length() // 8
+        check_memory(terms, self.bytes_per_term + digits)
+        return base**exponent
+
+    def _power(self, index: int, exponent: int) -> sp.Expr:
+        variable = self.variables[index]
+        return variable if exponent == 1 else variable**exponent
+
+    @cached_property
+    def _unit_relation(self) -> Coefficient | None:
+        return self.variable(sp.I) ** 2 + 1 if sp.I in self.index else None
+
+
+@lru_cache(maxsize=4096)
+def polynomials_in(variables: frozenset[sp.Expr]) -> Polynomials:
+    return Polynomials(variables)
+
+
+def vanishes(expression: sp.Expr) -> bool:
+    """Whether SymPy can show that the expression is zero, as sin²x + cos²x − 1 is."""
+    if not expression.has(sp.Add):
+        return bool(expression.is_zero)
+    # Simplifying is slow, and one value that is clearly not zero makes it needless.
+    symbols = sorted(expression.free_symbols, key=_SYMPY_ORDER)
+    point = {symbol: _sample(symbol, i) for i, symbol in enumerate(symbols) if symbol.is_Symbol}
+    value = expression.subs(point, simultaneous=True)
+    if value.is_number and value.is_finite and value.is_zero is False:
+        return False
+    return sp.simplify(expression) == 0
+
+
+def _sample(symbol: sp.Symbol, i: int) -> sp.Expr:
+    """A value that the symbol's assumptions allow."""
+    candidates = (sp.Rational(2 * i + 3, 7 * i + 11), sp.Integer(2 * i + 3), sp.Integer(2 * i + 2))
+    for value in (*candidates, *(-value for value in candidates)):
+        if not sp.failing_assumptions(value, **symbol.assumptions0):
+            return value
+    return symbol

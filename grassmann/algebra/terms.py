@@ -1,0 +1,201 @@
+"""A fully expanded sum of monomials, with its coefficients in one ring. Never changed in place."""
+
+from collections.abc import Callable, Iterable, Sequence
+from math import comb
+from typing import Any
+
+import sympy as sp
+
+from grassmann.algebra.dense import dense_product, is_dense, split_by_exactness
+from grassmann.algebra.monomials import (
+    crossings_as_left,
+    crossings_as_right,
+    ordered_product,
+    union,
+)
+from grassmann.algebra.products import Step, multiply, multiply_chain
+from grassmann.algebra.rings import (
+    EXPRESSIONS,
+    FLOATS,
+    RATIONALS,
+    Coefficients,
+    Ring,
+    common_ring,
+    field_of,
+    read_scalar,
+)
+from grassmann.errors import SingularError
+
+# Below this many pairs of terms, sizing up a product costs more than doing it.
+_FEW_PAIRS = 512
+
+
+class Terms:
+    __slots__ = ("by_mask", "ring")
+
+    def __init__(self, ring: Ring, by_mask: Coefficients) -> None:
+        """Wrap terms that are already in normal form."""
+        self.ring = ring
+        self.by_mask = by_mask
+
+    @staticmethod
+    def settled(ring: Ring, by_mask: Coefficients) -> "Terms":
+        """Wrap the raw result of arithmetic."""
+        return Terms(*ring.shrink(ring.prune(by_mask)))
+
+    @staticmethod
+    def scalar(value: Any, mask: int = 0) -> "Terms":
+        """A user's scalar, times a monomial."""
+        ring, coefficient = read_scalar(value)
+        return Terms.settled(ring, {mask: coefficient})
+
+    @staticmethod
+    def monomial(generators: Iterable[int]) -> "Terms":
+        """The product of distinct generators, in the order given."""
+        mask, sign = ordered_product(generators)
+        return Terms(RATIONALS, {mask: sign})
+
+    @staticmethod
+    def sum(summands: Sequence["Terms"]) -> "Terms":
+        if len(summands) == 1:
+            return summands[0]
+        ring = common_ring(summand.ring for summand in summands)
+        total: Coefficients = {}
+        for summand in summands:
+            terms = summand.within(ring)
+            shared = {mask: total[mask] + terms[mask] for mask in total.keys() & terms.keys()}
+            total.update(terms)
+            total.update(shared)
+        return Terms.settled(ring, total)
+
+    def within(self, ring: Ring) -> Coefficients:
+        """The terms, with their coefficients in a ring that holds this one."""
+        if ring is self.ring:
+            return self.by_mask
+        embed = ring.embedding(self.ring)
+        return {mask: embed(value) for mask, value in self.by_mask.items()}
+
+    def __len__(self) -> int:
+        return len(self.by_mask)
+
+    def __add__(self, other: "Terms") -> "Terms":
+        return Terms.sum([self, other])
+
+    def __neg__(self) -> "Terms":
+        return Terms(self.ring, {mask: -value for mask, value in self.by_mask.items()})
+
+    def __sub__(self, other: "Terms") -> "Terms":
+        return self + -other
+
+    def __mul__(self, other: "Terms") -> "Terms":
+        if not (self and other):
+            return ZERO
+        if self is ONE or other is ONE:
+            return other if self is ONE else self
+        ring = common_ring((self.ring, other.ring))
+        left, right = self.within(ring), other.within(ring)
+        pairs = self.length() * other.length()
+        if pairs <= _FEW_PAIRS:
+            return Terms.settled(ring, multiply(left, right))
+        support = self.support() | other.support()
+        if not is_dense(ring, pairs, support):
+            top = max(map(int.bit_count, left)) + max(map(int.bit_count, right))
+            most_terms = min(len(left) * len(right), count_monomials(support.bit_count(), top))
+            return Terms(*ring.shrink(multiply_chain(ring, left, [Step(right)], most_terms)))
+        if ring is FLOATS and all(split_by_exactness(side)[0] for side in (left, right)):
+            # On an array of floats the exact coefficients of the product would be rounded.
+            exact, inexact = (Terms.settled(ring, part) for part in split_by_exactness(left))
+            rest = (Terms.settled(ring, part) for part in split_by_exactness(right))
+            return Terms.sum([inexact * other, *(exact * part for part in rest)])
+        return Terms.settled(ring, dense_product(ring, left, right, support))
+
+    def equals(self, other: "Terms") -> bool:
+        """Equality of values. A float is the exact number that it stores, as in Python."""
+        if self.by_mask.keys() != other.by_mask.keys():
+            return False
+        if self.ring is other.ring and self.by_mask == other.by_mask:
+            return True
+        return not self.exact() - other.exact()
+
+    def exact(self) -> "Terms":
+        """With each float replaced by the rational that it stores."""
+        if self.ring not in (FLOATS, EXPRESSIONS):
+            return self
+        return self.map(lambda c: c.xreplace({x: sp.Rational(x) for x in c.atoms(sp.Float)}))
+
+    def length(self) -> int:
+        """The number of terms, counting those inside the coefficients."""
+        if self.ring is RATIONALS or self.ring is FLOATS:
+            return len(self.by_mask)
+        return sum(map(self.ring.length, self.by_mask.values()))
+
+    def support(self) -> int:
+        """The mask of all generators present."""
+        return union(self.by_mask)
+
+    def is_scalar(self) -> bool:
+        return not any(self.by_mask)
+
+    def parity(self) -> int | None:
+        parities = {mask.bit_count() & 1 for mask in self.by_mask}
+        return None if len(parities) > 1 else max(parities, default=0)
+
+    def lowest_grade(self) -> int:
+        return min(map(int.bit_count, self.by_mask), default=0)
+
+    def coefficient(self, mask: int) -> sp.Expr:
+        return self.ring.to_sympy(self.by_mask[mask]) if mask in self.by_mask else sp.S.Zero
+
+    def scalar_at(self, mask: int) -> "Terms":
+        """The coefficient of one monomial, without the cost of making a SymPy expression."""
+        if mask not in self.by_mask:
+            return ZERO
+        return Terms(*self.ring.shrink({0: self.by_mask[mask]}))
+
+    def body(self) -> "Terms":
+        return self.scalar_at(0)
+
+    def soul(self) -> "Terms":
+        return self.where(bool) if 0 in self.by_mask else self
+
+    def where(self, wanted: Callable[[int], object]) -> "Terms":
+        """The terms whose masks pass a test."""
+        kept = {mask: value for mask, value in self.by_mask.items() if wanted(mask)}
+        return Terms(*self.ring.shrink(kept))
+
+    def up_to_grade(self, grade: int) -> "Terms":
+        return self.where(lambda mask: mask.bit_count() <= grade)
+
+    def map(self, function: Callable[[sp.Expr], Any]) -> "Terms":
+        """Apply a function to each coefficient, as a SymPy expression."""
+        return Terms.sum([Terms.scalar(function(self.coefficient(m)), m) for m in self.by_mask])
+
+    def strip(self, monomial: int, *, from_right: bool = False) -> "Terms":
+        """Bring a monomial to the left (or right) of each term that has it, and remove it."""
+        crossed = (crossings_as_right if from_right else crossings_as_left)(monomial) & ~monomial
+        stripped = {
+            mask ^ monomial: -value if (mask & crossed).bit_count() & 1 else value
+            for mask, value in self.by_mask.items()
+            if mask & monomial == monomial
+        }
+        return Terms(*self.ring.shrink(stripped))
+
+    def has_invertible_body(self) -> bool:
+        return 0 in self.by_mask and not self.ring.hides_zero(self.by_mask[0])
+
+    def reciprocal_of_body(self) -> "Terms":
+        if not self.has_invertible_body():
+            raise SingularError("cannot divide by an element whose body is zero")
+        body = self.body()
+        field = field_of(body.ring)
+        return Terms.settled(field, {0: field.reciprocal(body.within(field)[0])})
+
+
+def count_monomials(generators: int, top_grade: int) -> int:
+    if top_grade >= generators // 2:
+        return 2**generators
+    return sum(comb(generators, grade) for grade in range(top_grade + 1))
+
+
+ZERO = Terms(RATIONALS, {})
+ONE = Terms(RATIONALS, {0: 1})

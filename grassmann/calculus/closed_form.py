@@ -1,0 +1,168 @@
+"""Gaussian integrals in closed form: a Pfaffian times the exponential of a Schur complement.
+
+A monomial inserted in the integral takes its generators out of the action, so insertions need
+no inverse and a singular matrix is no special case. Terms past the quadratic are insertions too.
+"""
+
+from collections import defaultdict
+from functools import reduce
+from operator import mul
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from grassmann.algebra.forms import Factored, Form, Sum, product
+from grassmann.algebra.limits import check_memory, check_steps
+from grassmann.algebra.monomials import mask_of, ordered_product, positions, product_sign
+from grassmann.algebra.rings import FLOATS, RATIONALS, Coefficients
+from grassmann.algebra.terms import ONE, ZERO, Terms
+from grassmann.calculus.elimination import eliminate, plan
+from grassmann.calculus.integrand import Integrand
+from grassmann.calculus.pivoting import complete_squares, number_pfaffian
+
+# With more symbols than this, expanding by minors beats dividing by pivots.
+MOST_SYMBOLS_FOR_PIVOTS = 8
+
+
+class QuadraticForm(NamedTuple):
+    """Σ_{a<b} matrix[a, b]·ζ_a·ζ_b. The first n of the odd monomials ζ are to be integrated."""
+
+    matrix: NDArray
+    odd: list[int]
+    n: int
+
+    @staticmethod
+    def of(action: Terms, generators: list[int]) -> "QuadraticForm":
+        """Read an action whose every term has one or two of these generators."""
+        inside = mask_of(generators)
+        odd = [1 << position for position in generators]
+        if action.ring in (RATIONALS, FLOATS) and not action.support() & ~inside:
+            return QuadraticForm(_plain_matrix(action, generators), odd, len(generators))
+        index = {mask: i for i, mask in enumerate(odd)}
+        entries: dict[tuple[int, int], Coefficients] = defaultdict(dict)
+        for mask, value in action.by_mask.items():
+            first = mask & inside & -(mask & inside)
+            second = mask & inside ^ first or mask ^ first
+            spectators = mask ^ first ^ second
+            sign = product_sign(first, second) * product_sign(first | second, spectators)
+            place = index[first], index.setdefault(second, len(index))
+            entries[place][spectators] = value if sign > 0 else -value
+        is_plain = action.ring in (RATIONALS, FLOATS) and not any(map(any, entries.values()))
+        matrix = _zeros(action, len(index), is_plain)
+        for (a, b), entry in entries.items():
+            matrix[a, b] = entry[0] if is_plain else Terms.settled(action.ring, entry)
+            matrix[b, a] = -matrix[a, b]
+        return QuadraticForm(matrix, list(index), len(generators))
+
+    def without(self, generators: int) -> "QuadraticForm":
+        kept = [i for i, mask in enumerate(self.odd) if not mask & generators]
+        n = sum(i < self.n for i in kept)
+        return QuadraticForm(self.matrix[np.ix_(kept, kept)], [self.odd[i] for i in kept], n)
+
+    def is_numeric(self) -> bool:
+        return not (self.matrix.size and isinstance(self.matrix[0, 0], Terms))
+
+    def terms(self) -> Terms:
+        rows, columns = (each.tolist() for each in np.nonzero(np.triu(self.matrix.astype(bool))))
+        summands = []
+        numbers: Coefficients = defaultdict(int)
+        for a, b, entry in zip(rows, columns, self.matrix[rows, columns].tolist(), strict=True):
+            if self.odd[a] & self.odd[b]:
+                continue
+            mask, sign = self.odd[a] | self.odd[b], product_sign(self.odd[a], self.odd[b])
+            if isinstance(entry, Terms):
+                summands.append(Terms(RATIONALS, {mask: sign}) * entry)
+            else:
+                numbers[mask] += sign * entry
+        ring = RATIONALS if self.matrix.dtype == object else FLOATS
+        return Terms.sum([Terms.settled(ring, dict(numbers)), *summands])
+
+
+def split_action(integrand: Integrand, measure: list[int]) -> tuple[Terms, list[Terms], Terms]:
+    """The quadratic part of the action, the even factors to insert, and the interaction."""
+    inside = mask_of(measure)
+    action, inserted = [integrand.action], []
+    for factor in integrand.commuting:
+        soul = factor.soul()
+        shared = reduce(int.__and__, soul.by_mask)
+        if shared & inside and factor.body() and factor.body().ring in (RATIONALS, FLOATS):
+            # s² = 0, so c + s = c·exp(s/c): the likes of ∏(1 − θ̄θ) need no expanding.
+            inserted.append(factor.body())
+            action.append(soul * factor.reciprocal_of_body())
+        else:
+            inserted.append(factor)
+    whole = Terms.sum(action)
+    if max(map(int.bit_count, whole.by_mask), default=0) <= 2:
+        return whole, inserted, ZERO
+    quadratic = whole.where(lambda mask: (mask & inside).bit_count() <= 2)
+    return quadratic, inserted, whole.where(lambda mask: (mask & inside).bit_count() > 2)
+
+
+def closed_form(integrand: Integrand, measure: list[int]) -> Form:
+    quadratic, inserted, interaction = split_action(integrand, measure)
+    insertion = reduce(mul, inserted, integrand.first)
+    insertion = Factored([insertion], interaction).expanded
+    form = QuadraticForm.of(quadratic, measure)
+    inside = mask_of(measure)
+    groups: dict[int, Coefficients] = defaultdict(dict)
+    for mask, value in insertion.by_mask.items():
+        groups[mask & inside][mask] = value
+    check_steps(len(groups) * len(measure) ** 2 // 10)
+
+    _, measure_sign = ordered_product(reversed(measure))
+    summands = []
+    for monomial, group in groups.items():
+        rest = form.without(monomial) if monomial else form
+        others = [mask.bit_length() - 1 for mask in rest.odd[: rest.n]]
+        # e^S is even, so monomial·g·e^S = monomial·e^S·g, and e^S brings the other generators.
+        _, sign = ordered_product([*positions(monomial), *others])
+        g = Terms(insertion.ring, group).strip(monomial)
+        summands.append(product(_top_coefficient(rest), g if sign == measure_sign else -g))
+    return Sum.of(*summands)
+
+
+def _top_coefficient(form: QuadraticForm) -> Form:
+    """g in e^S = ζ₁…ζₙ·g + (terms that lack some ζ)."""
+    matrix, odd, n = form
+    generators = [mask.bit_length() - 1 for mask in odd[:n]]
+    if len(odd) == n and form.is_numeric():
+        return number_pfaffian(matrix)
+    symbols = set() if form.is_numeric() else {v for e in matrix.flat for v in e.ring.variables}
+    if len(symbols) > MOST_SYMBOLS_FOR_PIVOTS:
+        return _without_dividing(form.terms(), generators)
+    factor, done, left, reduced = complete_squares(matrix, n)
+    stubborn = [generators[i] for i in left if i < n]
+    _, sign = ordered_product([*done, *left[: len(stubborn)]])
+    action = QuadraticForm(reduced, [odd[i] for i in left], len(stubborn)).terms()
+    return product(factor if sign > 0 else -factor, _without_dividing(action, stubborn))
+
+
+def _without_dividing(action: Terms, generators: list[int]) -> Form:
+    if not generators:
+        return Factored([], action) if action else ONE
+    measure = generators[::-1]
+    integrand = Integrand.split(Factored([], action), measure)
+    return product(eliminate(integrand, measure, plan(integrand, measure)), integrand.outside)
+
+
+def _zeros(action: Terms, size: int, is_plain: bool) -> NDArray:
+    check_memory(size * size, 32)
+    if is_plain and action.ring is FLOATS:
+        kind = complex if complex in map(type, action.by_mask.values()) else float
+        return np.zeros((size, size), kind)
+    matrix = np.empty((size, size), dtype=object)
+    matrix.fill(0 if is_plain else ZERO)
+    return matrix
+
+
+def _plain_matrix(action: Terms, generators: list[int]) -> NDArray:
+    """The matrix of an action with numbers for coefficients and no sources, read in bulk."""
+    matrix = _zeros(action, len(generators), is_plain=True)
+    index = np.zeros(max(generators, default=0) + 2, np.intp)
+    index[np.array(generators, np.intp) + 1] = np.arange(len(generators))
+    high = index[list(map(int.bit_length, action.by_mask))]
+    low = index[[(mask & -mask).bit_length() for mask in action.by_mask]]
+    values = np.array(list(action.by_mask.values()), matrix.dtype)
+    matrix[low, high], matrix[high, low] = values, -values
+    return matrix

@@ -1,0 +1,48 @@
+"""The Berezin integral by its definition, and the split of an integrand that other routes share."""
+
+from functools import reduce
+from operator import mul
+from typing import NamedTuple
+
+from grassmann.algebra.forms import Factored, Part
+from grassmann.algebra.monomials import mask_of, ordered_product, union
+from grassmann.algebra.terms import ONE, Terms
+
+
+def by_definition(f: Terms, measure: list[int]) -> Terms:
+    """∫du dv f = ∂ᵤ∂ᵥf: what multiplies vu, when that stands on the left."""
+    mask, sign = ordered_product(reversed(measure))
+    stripped = f.strip(mask)
+    return stripped if sign > 0 else -stripped
+
+
+class Integrand(NamedTuple):
+    """first · ∏commuting · exp(action) · outside, where only `outside` is free of the measure."""
+
+    first: Terms
+    commuting: list[Terms]
+    action: Terms
+    outside: Part
+
+    @staticmethod
+    def split(f: Factored, measure: list[int]) -> "Integrand":
+        inside = mask_of(measure)
+        ordered, commuting, outside = [], [], []
+        for factor in f.factors:
+            if factor.parity() == 0 and not factor.support() & inside:
+                outside.append(factor)
+            elif factor.parity() == 0 and len(factor) > 1:
+                commuting.append(factor)
+            else:
+                ordered.append(factor)
+        first = reduce(mul, ordered, ONE)
+        # A generator that every term of `first` has kills the terms of the action that have it.
+        taken = ~union(~mask for mask in first.by_mask)
+        action = f.exponent
+        if taken:
+            action = action.where(lambda mask: not mask & taken)
+        spectators = action.where(lambda mask: not mask & inside)
+        if spectators:
+            action = action.where(lambda mask: mask & inside)
+            return Integrand(first, commuting, action, Factored(outside, spectators))
+        return Integrand(first, commuting, action, reduce(mul, outside, ONE))
