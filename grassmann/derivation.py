@@ -1,0 +1,184 @@
+"""A calculation as a list of steps, laid out for a terminal, for Jupyter and for LaTeX.
+
+The LaTeX is pure ASCII and needs only amsmath, so that pdfLaTeX, MathJax and KaTeX all take it.
+"""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from grassmann.algebra.names import GREEK
+from grassmann.algebra.printing import scalar_latex, scalar_text
+
+_TEXT_WIDTH = 88
+_LATEX_WIDTH = 56  # in symbols as they are typeset
+_RULE_WIDTH = 72
+_MATH_CHARACTERS = (
+    {letter: rf"\{word}" for word, letter in GREEK.items()}
+    | {character: "\\" + character for character in "#$%&_{}"}
+    | {character: character for character in "<>|"}
+    | {"\\": r"\backslash", "^": r"\wedge", "~": r"\sim", "−": "-", "ᵀ": r"{}^{T}"}
+    | {"∫": r"\int", "∂": r"\partial", "∏": r"\prod", "Σ": r"\Sigma", "∑": r"\sum"}
+    | {"·": r"\cdot", "×": r"\times", "→": r"\to", "…": r"\dots", "≠": r"\neq", "±": r"\pm"}
+)
+_SCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789" * 2 + "-")
+_PIECE = re.compile(
+    r"(?P<barred>.)\u0304|(?P<low>[₀-₉]+)|(?P<high>[⁰¹²³⁴-⁹⁻]+)"
+    r"|(?P<words>(?:[\w ,.:;!?'()\[\]=+*/-](?!\u0304)(?<!_))+)|.",
+    re.ASCII | re.DOTALL,
+)
+_LATEX_BRACKET_OR_SIGN = re.compile(r"\\left\b|\\right\b|\\begin\b|\\end\b|\\[{}]|[{}]| [+-] ")
+
+
+class Display(NamedTuple):
+    """How something is shown: as text, and as LaTeX for math mode."""
+
+    text: str
+    latex: str
+
+    @staticmethod
+    def of(value: Any) -> "Display":
+        """For an Element, a SymPy object, or anything else that has `to_latex`."""
+        if hasattr(value, "to_latex"):
+            return Display(str(value), value.to_latex())
+        if isinstance(value, sp.Basic | sp.MatrixBase):
+            return Display(scalar_text(value), scalar_latex(value))
+        return Display(str(value), words_latex(str(value)))
+
+
+@dataclass(frozen=True)
+class Step:
+    """What was done, in words, and the value that came of it.
+
+    `display` shows the value in the form that the step gave it, where that is not how it prints.
+    """
+
+    rule: str
+    value: Any
+    display: Display | None = field(default=None, kw_only=True, repr=False)
+
+    def __str__(self) -> str:
+        return f"{self.rule}\n{_shown(self).text}"
+
+
+@dataclass(frozen=True, repr=False)
+class Derivation:
+    """Steps, the result that they lead to, and what was assumed on the way.
+
+    >>> x, two = sp.Symbol("x"), sp.Integer(2)
+    >>> Derivation([Step("Start.", x + 1), Step("Put x = 1.", two)], two)
+    1. Start.
+         x + 1
+    2. Put x = 1.
+         2
+    """
+
+    steps: Sequence[Step]
+    result: Any
+    assumptions: Sequence[Any] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "steps", tuple(self.steps))
+        object.__setattr__(self, "assumptions", tuple(self.assumptions))
+
+    def __repr__(self) -> str:
+        lines = []
+        for heading, formulas in self._paragraphs():
+            lines += textwrap.wrap(heading, _TEXT_WIDTH, subsequent_indent="   ")
+            lines += (line for formula in formulas for line in _text_lines(formula.text))
+        return "\n".join(lines)
+
+    def to_latex(self, *, document: bool = False) -> str:
+        """An `align*` environment or, with `document=True`, a whole file to compile."""
+        rows = []
+        for heading, formulas in self._paragraphs():
+            first, *rest = map(words_latex, textwrap.wrap(heading, _RULE_WIDTH))
+            rows += [f"&{first}", *(rf"&\quad {line}" for line in rest)]
+            for formula in formulas:
+                first, *rest = _latex_lines(formula.latex)
+                rows += [rf"&\qquad {first}", *(rf"&\qquad\qquad {{}}{line}" for line in rest)]
+        block = "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+        if not document:
+            return block
+        return (
+            "\\documentclass{article}\n\\usepackage{amsmath}\n\\allowdisplaybreaks\n"
+            f"\\begin{{document}}\n{block}\n\\end{{document}}"
+        )
+
+    def _repr_latex_(self) -> str:
+        return "$\\displaystyle " + self.to_latex().replace("{align*}", "{aligned}") + "$"
+
+    def _paragraphs(self) -> Iterator[tuple[str, list[Display]]]:
+        for number, step in enumerate(self.steps, 1):
+            yield f"{number}. {step.rule}", [_shown(step)]
+        if not self.steps or self.result is not self.steps[-1].value:
+            yield "Result:", [Display.of(self.result)]
+        if self.assumptions:
+            yield "Assuming:", [Display.of(assumption) for assumption in self.assumptions]
+
+
+def words_latex(text: str) -> str:
+    r"""Plain text for math mode. MathJax has no escapes inside `\text`, so they stand outside.
+
+    >>> print(words_latex("θ̄₁ is 50%"))
+    \bar{\theta}{}_{1}\text{ is 50}{\%}
+    """
+    return "".join(map(_piece_latex, _PIECE.finditer(text)))
+
+
+def _piece_latex(piece: re.Match[str]) -> str:
+    if letter := piece["barred"]:
+        return rf"\bar{{{letter if letter.isascii() and letter.isalpha() else _symbol(letter)}}}"
+    if script := piece["low"] or piece["high"]:
+        return f"{{}}{'_' if piece['low'] else '^'}{{{script.translate(_SCRIPTS)}}}"
+    return rf"\text{{{piece[0]}}}" if piece["words"] else f"{{{_symbol(piece[0])}}}"
+
+
+def _symbol(character: str) -> str:
+    if character in _MATH_CHARACTERS:
+        return _MATH_CHARACTERS[character]
+    nearest = re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", character))
+    return rf"\text{{{nearest or '?'}}}"
+
+
+def _shown(step: Step) -> Display:
+    return step.display or Display.of(step.value)
+
+
+def _text_lines(text: str) -> Iterator[str]:
+    """Indented, and broken before a + or a − where it is too long."""
+    for line in text.splitlines():
+        first, *rest = _fill(re.split(r"(?= [+-] )", line), _TEXT_WIDTH - 8, len)
+        yield from ["     " + first, *("        " + each for each in rest)]
+
+
+def _latex_lines(latex: str) -> list[str]:
+    """Broken before a + or a − that is in no group, where it is too long."""
+    cuts, depth = [0], 0
+    for found in _LATEX_BRACKET_OR_SIGN.finditer(latex):
+        depth += found[0] in (r"\left", r"\begin", "{")
+        depth -= found[0] in (r"\right", r"\end", "}")
+        if depth == 0 and found[0] in (" + ", " - "):
+            cuts.append(found.start())
+    pieces = [latex[start:stop] for start, stop in zip(cuts, [*cuts[1:], None], strict=True)]
+    return _fill(pieces, _LATEX_WIDTH, _typeset_length)
+
+
+def _typeset_length(latex: str) -> int:
+    visible = re.sub(r"\\(bar|left|right|frac|[bB]ig[lr]?)\b|\\,|[{}_^ ]", "", latex)
+    return len(re.sub(r"\\[A-Za-z]+", "x", visible)) + 1
+
+
+def _fill(pieces: list[str], width: int, length: Callable[[str], int]) -> list[str]:
+    lines = pieces[:1]
+    for piece in pieces[1:]:
+        if length(lines[-1] + piece) > width:
+            lines.append(piece)
+        else:
+            lines[-1] += piece
+    return lines
