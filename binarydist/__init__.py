@@ -13,6 +13,8 @@ __all__ = ["BinaryDistError"]
 
 # Loaded on first use, so that numeric work never waits for SymPy, nor `--help` for anything.
 _HOMES = {
+    "SymbolicBinary": "symbolic",
+    "crosscheck": "checking",
     "GrassmannBinary": "numeric",
     "validate": "numeric",
     "Mixture": "numeric.mixture",

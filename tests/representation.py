@@ -5,7 +5,7 @@ what its matrix makes of the vacuum, which is its first column.
 """
 
 from fractions import Fraction
-from functools import cache, reduce
+from functools import lru_cache, reduce
 from math import prod
 
 import numpy as np
@@ -43,7 +43,7 @@ KINDS = {
 }
 
 
-@cache
+@lru_cache(maxsize=None, typed=True)
 def number(value):
     return complex(sp.S(value).xreplace(POINT)) if value != 0 else 0j
 

@@ -18,6 +18,7 @@ from grassmann.algebra.rings.numbers import RATIONALS, from_fraction
 # The order in which SymPy keeps the factors of a product.
 _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
 _SURELY_SMALL = 10_000
+_BYTES_PER_SYMPY_TERM = 600
 
 
 class Polynomials(Ring):
@@ -57,6 +58,7 @@ class Polynomials(Ring):
         return len(value)
 
     def to_sympy(self, value: Coefficient) -> sp.Expr:
+        check_memory(len(value), _BYTES_PER_SYMPY_TERM)
         terms = []
         for exponents, number in value.terms():
             factors = [self._power(i, int(e)) for i, e in enumerate(exponents) if e]

@@ -96,8 +96,7 @@ class Quotients(Ring):
             return self.polynomials.to_sympy(top)
         # Show whole numbers, and 1/(1 - x) sooner than -1/(x - 1).
         scale = lcm(*(int(number.q) for number in (*top.coeffs(), *bottom.coeffs())))
-        constant = bottom[(0,) * len(self.variables)]
-        if constant < 0 and top.leading_coefficient() < 0:
+        if bottom[(0,) * len(self.variables)] < 0:
             scale = -scale
         return self.polynomials.to_sympy(top * scale) / self.polynomials.to_sympy(bottom * scale)
 
