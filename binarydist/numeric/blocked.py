@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf
+from scipy.linalg.lapack import dgetrf, dgetrs
 
 from binarydist.numeric import reference
 from binarydist.numeric.parameter import Floats, Parameter
-from binarydist.numeric.reference import SMALL_PIVOT
+from binarydist.numeric.reference import LARGE_INVERSE, LIKELY_LOG, SMALL_PIVOT, probes
 from binarydist.numeric.rows import MISSING, Codes
 
 PANEL = 48  # variables drawn between two matrix products
@@ -43,6 +43,10 @@ def log_probability(sigma: Floats, x: list[int]) -> float:
             return math.nan
         log_size += math.log(abs(pivot))
         sign_changes += (pivot < 0) + (swap != k)
+    if log_size <= LIKELY_LOG:
+        b, c = probes(len(x))
+        if not abs(b.dot(dgetrs(factors, swaps, c)[0])) < LARGE_INVERSE:
+            return math.nan
     return math.nan if sign_changes % 2 else log_size
 
 

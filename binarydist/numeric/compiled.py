@@ -13,7 +13,13 @@ import numpy as np
 from binarydist.numeric import compiled_table
 from binarydist.numeric.jit import inlined, kernel, subroutine
 from binarydist.numeric.parameter import Floats, Parameter
-from binarydist.numeric.reference import SMALL_PIVOT, UNLIKELY_DRAW
+from binarydist.numeric.reference import (
+    LARGE_INVERSE,
+    LIKELY_LOG,
+    SMALL_PIVOT,
+    UNLIKELY_DRAW,
+    probes,
+)
 from binarydist.numeric.rows import MISSING, Codes
 from binarydist.numeric.vectors import (
     LANES,
@@ -29,7 +35,8 @@ from binarydist.numeric.vectors import (
 )
 
 # x_k is 1 where its threshold is below P(x_k = 1 | …). A uniform threshold draws; these follow.
-_ONE, _ZERO, _SKIP = -1e300, 1e300, np.inf
+_SKIP = np.inf
+_THRESHOLDS = np.array([2.0**1000, -np.inf, _SKIP, _SKIP])  # by the last two bits of 0, 1, MISSING
 _PIVOTS_TO_A_LOG = 64  # so many of SMALL_PIVOT have a product that does not underflow
 
 table = compiled_table.table
@@ -38,7 +45,16 @@ table = compiled_table.table
 def logpmf(parameter: Parameter, codes: Codes) -> Floats:
     """log p(x) for each row, or NaN where in doubt."""
     result = np.empty(len(codes))
-    _logpmf(np.ascontiguousarray(codes), result, *_workspace(parameter))
+    sigmas, *scratch = _workspace(parameter)
+    b_and_c = probes(sigmas.shape[1])
+    _logpmf(
+        np.ascontiguousarray(codes),
+        result,
+        b_and_c,
+        _aligned(*b_and_c.shape, LANES),
+        sigmas,
+        *scratch,
+    )
     return result
 
 
@@ -57,8 +73,7 @@ def _workspace(parameter: Parameter) -> tuple[Floats, ...]:
     sigmas[0, :p, :p], sigmas[1, :p, :p] = parameter.balanced, parameter.balanced.T
     thresholds, means = _aligned(size, LANES), _aligned(size, LANES)
     thresholds[:] = _SKIP
-    # A tile row has at most `size` strips; the odd one keeps rows out of each other's cache sets.
-    factors = _aligned(2, size // TILE, size + 1, STRIP)
+    factors = _aligned(2, _tile_row.py_func(size // TILE))
     return sigmas, thresholds, means, factors, _aligned(TILE + 2, STRIP)
 
 
@@ -73,6 +88,8 @@ def _aligned(*shape: int) -> Floats:
 def _logpmf(
     codes: Codes,
     out: Floats,
+    b_and_c: Floats,
+    solved: Floats,
     sigmas: Floats,
     thresholds: Floats,
     means: Floats,
@@ -85,8 +102,7 @@ def _logpmf(
         count = min(LANES, n - first)
         for lane in range(count):
             for k in range(p):
-                x = codes[first + lane, k]
-                thresholds[k, lane] = _SKIP if x == MISSING else _ZERO + x * (_ONE - _ZERO)
+                thresholds[k, lane] = _THRESHOLDS[codes[first + lane, k] & 3]
             out[first + lane] = 0.0
         _factorise(sigmas, thresholds, means, factors, corner)
         for start in range(0, p, _PIVOTS_TO_A_LOG):
@@ -101,6 +117,14 @@ def _logpmf(
             store(corner, 0, product)
             for lane in range(count):
                 out[first + lane] += np.log(corner[0, lane])
+        unlikely = False
+        for lane in range(count):
+            unlikely |= out[first + lane] <= LIKELY_LOG
+        if unlikely:
+            _probe(b_and_c, solved, thresholds, means, factors, corner)
+            for lane in range(count):
+                if out[first + lane] <= LIKELY_LOG and not abs(corner[0, lane]) < LARGE_INVERSE:
+                    out[first + lane] = np.nan
 
 
 @kernel
@@ -138,16 +162,15 @@ def _factorise(
 ) -> None:
     """Set means[k] to P(x_k = 1 | x_1 … x_(k−1)), choosing each x_k by its threshold."""
     size = sigmas.shape[1]
-    tiles, tile_row = size // TILE, factors.shape[2] * STRIP
-    one, zero = fill_lanes(1.0), fill_lanes(0.0)
+    tiles, half = size // TILE, factors.shape[1]
     # `corner` holds the diagonal tile, then the scales of L's columns and those of U's rows.
     scales = TILE * STRIP
     for a in range(TILE):
-        store(corner, scales + STRIP + a * LANES, one)
+        store(corner, scales + STRIP + a * LANES, fill_lanes(1.0))
 
     for K in range(tiles):
         depth = K * TILE
-        L, U = K * tile_row, (tiles + K) * tile_row
+        L, U = _tile_row(K), half + _tile_row(K)
         rows = _updated_tile(sigmas, depth * size + depth, factors, L, U, depth)
         for a in range(TILE):
             store(corner, a * STRIP, rows[a])
@@ -155,9 +178,7 @@ def _factorise(
         for a in range(TILE):
             k = depth + a
             mean = load_lanes(corner, a * STRIP + a * LANES)
-            threshold = load_lanes(thresholds, k * LANES)
-            pivot = where_less(threshold, mean, mean, mean - one)
-            scale = where_less(threshold, fill_lanes(_SKIP), one / pivot, zero)
+            scale = _inverse_pivot(load_lanes(thresholds, k * LANES), mean)
             store(means, k * LANES, mean)
             store(corner, scales + a * LANES, scale)
             store(factors, U + k * STRIP, load_strip(corner, a * STRIP))
@@ -174,7 +195,7 @@ def _factorise(
             left = L if side == 0 else U
             done, scale_at = left + depth * STRIP, scales + (1 - side) * STRIP
             for J in range(K + 1, tiles):
-                right = ((1 - side) * tiles + J) * tile_row
+                right = (1 - side) * half + _tile_row(J)
                 source = (side * size + depth) * size + J * TILE
                 r0, r1, r2, r3 = _updated_tile(sigmas, source, factors, left, right, depth)
                 r0 = r0 * repeat_lanes(corner, scale_at)
@@ -193,6 +214,47 @@ def _factorise(
                 store(factors, right + (depth + 3) * STRIP, r3)
 
 
+@subroutine
+def _probe(
+    b_and_c: Floats,
+    solved: Floats,
+    thresholds: Floats,
+    means: Floats,
+    factors: Floats,
+    corner: Floats,
+) -> None:
+    """Put −cᵀM⁻¹b = −(U⁻ᵀc)·(L⁻¹b) in the first lanes of `corner`."""
+    size, half = b_and_c.shape[1], factors.shape[1]
+    total = fill_lanes(0.0)
+    for K in range(size // TILE):
+        depth, L, U = K * TILE, _tile_row(K), half + _tile_row(K)
+        ys, zs = spread_entries(b_and_c, depth), spread_entries(b_and_c, size + depth)
+        for k in range(depth):
+            ys = ys - load_strip(factors, L + k * STRIP) * repeat_lanes(solved, k * LANES)
+            zs = zs - load_strip(factors, U + k * STRIP) * repeat_lanes(solved, (size + k) * LANES)
+        store(solved, depth * LANES, ys)
+        store(solved, (size + depth) * LANES, zs)
+        for i in range(depth, depth + TILE):
+            y, z = load_lanes(solved, i * LANES), load_lanes(solved, (size + i) * LANES)
+            for k in range(depth, i):
+                entry = k * STRIP + (i - depth) * LANES
+                y = y - load_lanes(factors, L + entry) * load_lanes(solved, k * LANES)
+                z = z - load_lanes(factors, U + entry) * load_lanes(solved, (size + k) * LANES)
+            z = z * _inverse_pivot(load_lanes(thresholds, i * LANES), load_lanes(means, i * LANES))
+            store(solved, i * LANES, y)
+            store(solved, (size + i) * LANES, z)
+            total = total - y * z
+    store(corner, 0, total)
+
+
+@inlined
+def _inverse_pivot(threshold: Any, mean: Any) -> Any:
+    """1 / (mean − (1 − x)), or 0 for a skipped variable."""
+    one = fill_lanes(1.0)
+    pivot = where_less(threshold, mean, mean, mean - one)
+    return where_less(threshold, fill_lanes(_SKIP), one / pivot, fill_lanes(0.0))
+
+
 @inlined
 def _updated_tile(
     sigmas: Floats, source: int, factors: Floats, left: int, right: int, depth: int
@@ -208,3 +270,9 @@ def _updated_tile(
         r2 = r2 - repeat_lanes(factors, at + 2 * LANES) * strip
         r3 = r3 - repeat_lanes(factors, at + 3 * LANES) * strip
     return r0, r1, r2, r3
+
+
+@inlined
+def _tile_row(K: int) -> int:
+    """Where tile row K of a triangular factor starts: those before it have 1, 2, … K tiles."""
+    return K * (K + 1) // 2 * TILE * STRIP

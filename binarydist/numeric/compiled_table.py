@@ -4,7 +4,7 @@ import numpy as np
 
 from binarydist.numeric.jit import kernel
 from binarydist.numeric.parameter import ROUNDING, Floats, Parameter
-from binarydist.numeric.reference import SMALL_PIVOT
+from binarydist.numeric.reference import LEAST_TRUST, SMALL_PIVOT
 
 
 def table(parameter: Parameter, out: Floats, first: int) -> None:
@@ -18,7 +18,7 @@ def table(parameter: Parameter, out: Floats, first: int) -> None:
     S[0] = parameter.balanced
     zero_chance[0] = 1 - S[0].diagonal()
     added[0] = magnitude - np.abs(S[0].diagonal())
-    _walk(S, zero_chance, added, np.ones(p), ROUNDING * magnitude, out, first)
+    _walk(S, zero_chance, added, ROUNDING * magnitude, out, first)
 
 
 @kernel
@@ -26,20 +26,21 @@ def _walk(
     S: Floats,
     zero_chance: Floats,
     added: Floats,
-    weight: Floats,
     noise: Floats,
     out: Floats,
     first: int,
 ) -> None:
     # Unsigned indices spare each access Numba's test for a negative one.
     one, p = np.uint64(1), np.uint64(len(noise))
+    weight, trust = np.ones(len(noise)), np.ones(len(noise))
     k, done = np.uint64(0), np.uint64(0)
     while done < np.uint64(len(out)):
         position = np.uint64(first) + done
         below = one << (p - one - k)
         x = position & below
         chance = S[k, k, k] if x else zero_chance[k, k]
-        if chance > noise[k] and chance > SMALL_PIVOT * added[k, k]:
+        kept = 1.0 if chance >= added[k, k] else chance / added[k, k]
+        if chance > noise[k] and kept > SMALL_PIVOT and trust[k] * kept > LEAST_TRUST:
             if below > one:
                 child = k + one
                 scale = 1 / (chance if x else -chance)
@@ -50,7 +51,7 @@ def _walk(
                     shift = multiplier * S[k, k, i]
                     zero_chance[child, i] = zero_chance[k, i] + shift
                     added[child, i] = added[k, i] + abs(shift)
-                weight[child] = weight[k] * chance
+                weight[child], trust[child] = weight[k] * chance, trust[k] * kept
                 k = child
                 continue
             out[done] = weight[k] * chance

@@ -12,10 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binarydist.errors import ImpossibleEventError, InputError, InputTypeError
-from binarydist.numeric import blocked, conditioning, moments, paths
+from binarydist.numeric import (
+    blocked,
+    conditioning,
+    constructors,
+    counts,
+    gauge,
+    information,
+    moments,
+    paths,
+)
 from binarydist.numeric.parameter import Floats, Parameter, square_matrix
-from binarydist.numeric.pivoted import NegativeStateError
-from binarydist.numeric.rows import Rows, describe
+from binarydist.numeric.rows import NegativeStateError, Rows, describe
 from binarydist.numeric.threads import spans
 from binarydist.numeric.validity import BY_CONSTRUCTION, UnknownValidityWarning, Validity, examine
 from binarydist.variables import Variable, Variables
@@ -42,10 +50,30 @@ class GrassmannBinary:
         matrix = square_matrix(sigma)
         self._check(Parameter(matrix, np.abs(matrix)), _variables_of(sigma, len(matrix), names))
 
+    @classmethod
+    def from_precision(cls, precision: Any, names: Iterable[str] | None = None) -> Self:
+        """The distribution with this Λ = Σ⁻¹."""
+        parameter, model = constructors.from_precision(precision), cls.__new__(cls)
+        model._check(parameter, _variables_of(precision, parameter.p, names))
+        return model
+
+    @classmethod
+    def from_dominant(cls, B: Any, C: Any, names: Iterable[str] | None = None) -> Self:
+        """The distribution with Λ − I = BC⁻¹, where B and C are row diagonally dominant."""
+        parameter = constructors.from_dominant(B, C)
+        return cls._assemble(parameter, _variables_of(B, parameter.p, names), BY_CONSTRUCTION)
+
+    @classmethod
+    def from_l_kernel(cls, L: Any, names: Iterable[str] | None = None) -> Self:
+        """The determinantal point process in which the set A of ones has weight det L_AA."""
+        parameter, model = constructors.from_l_kernel(L), cls.__new__(cls)
+        model._check(parameter, _variables_of(L, parameter.p, names))
+        return model
+
     def _check(self, parameter: Parameter, variables: Variables) -> None:
         self._variables = variables
         with self._naming_states():
-            self._validity = examine(parameter)
+            self._validity = BY_CONSTRUCTION if parameter.known_valid else examine(parameter)
         self._parameter = replace(parameter, known_valid=bool(self._validity))
         if not self._validity:
             message = f"Σ may not be valid: {self._validity.reason}"
@@ -211,6 +239,54 @@ class GrassmannBinary:
     def sample_cov_variance(self, n: int) -> Floats:
         """The variance of each entry of the unbiased covariance matrix of n rows."""
         return moments.sample_cov_variance(self._parameter, checked_count(n, "n", least=2))
+
+    def count_pmf(self) -> Floats:
+        """The probabilities of 0, 1, …, p ones."""
+        with self._naming_states():
+            return counts.count_pmf(self._parameter)
+
+    def entropy(self, *, draws: int = 10_000, rng: Any = None) -> float:
+        """The entropy in nats: exact, or past 24 dependent variables an `Estimate` from draws."""
+        draws, rng = checked_count(draws, "draws", least=2), checked_rng(rng)
+        with self._naming_states():
+            return information.entropy(self._parameter, draws, rng)
+
+    def kl_divergence(self, other: Any, *, draws: int = 10_000, rng: Any = None) -> float:
+        """KL(self ‖ other) in nats, exact or an `Estimate` as for `entropy`."""
+        draws, rng = checked_count(draws, "draws", least=2), checked_rng(rng)
+        with self._naming_states():
+            return information.kl_divergence(self._parameter, self._aligned(other), draws, rng)
+
+    def mode(self, *, exact: bool = True) -> NDArray[np.int64]:
+        """A likeliest state. With `exact=False`, a large model settles for a local maximum."""
+        with self._naming_states():
+            return information.mode(self._parameter, exact).astype(np.int64)
+
+    def fix_gauge(self, reference: Variable = 0) -> Self:
+        """The same distribution, scaled as in the paper so that Σ[i, reference] = −1."""
+        parameter = gauge.fixed(self._parameter, self._variables.index(reference))
+        return self._derive(parameter, self._variables)
+
+    def same_distribution(self, other: Any, *, rtol: float = 1e-9) -> gauge.Comparison:
+        """Whether another model or Σ has the same probabilities: same, different or unknown."""
+        if not isinstance(rtol, float | int) or not 0 <= rtol < 1:
+            raise InputError(f"rtol must be a number from 0 up to 1, not {rtol!r}")
+        return gauge.compare(self._parameter, self._aligned(other), self.names, rtol)
+
+    def _aligned(self, other: Any) -> Parameter:
+        """Another model's parameter in our order: by name, or by position if one has no names."""
+        if not isinstance(other, GrassmannBinary):
+            if not isinstance(other, Iterable) and not hasattr(other, "shape"):
+                raise InputTypeError(f"expected a GrassmannBinary or Σ, not {type(other).__name__}")
+            other = GrassmannBinary(other)
+        if other.p != self.p:
+            raise InputError(f"one model has {self.p} variables and the other {other.p}")
+        if set(other.names) == set(self.names):
+            return other._parameter.select(other._variables.indices(self.names))
+        if Variables.named(self.p) in (self._variables, other._variables):
+            return other._parameter
+        stray = next(name for name in self.names if name not in other.names)
+        raise InputError(f"the other model has no variable {stray!r}")
 
 
 def trusted(

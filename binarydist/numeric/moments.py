@@ -7,9 +7,9 @@ import numpy as np
 
 from binarydist.errors import TooLargeError
 from binarydist.numeric import paths
-from binarydist.numeric.conditioning import flipped
 from binarydist.numeric.parameter import ROUNDING, Floats, Indices, Parameter
 from binarydist.numeric.reference import SMALL_PIVOT
+from binarydist.numeric.rows import Codes
 
 _MOST_PAIRWISE_WORK = 3e11  # pairs × p³: every pair of 225 variables
 
@@ -62,13 +62,10 @@ def sample_cov_variance(parameter: Parameter, n: int) -> Floats:
 def partial_corr(parameter: Parameter, given: Mapping[int, int]) -> Floats:
     """The correlation of each pair when the others are 1, or as given; NaN where it has none."""
     p = parameter.p
-    zeros = [index for index, value in given.items() if value == 0]
-    state = np.ones(p, np.int8)
-    state[zeros] = 0
+    state = np.array([given.get(index, 1) for index in range(p)], np.int8)
     result = np.full((p, p), np.nan)
     if p and paths.logpmf(parameter, state[None])[0] > -np.inf:
-        signs = 2.0 * state - 1
-        result = np.outer(signs, signs) * _given_ones(flipped(parameter, zeros).balanced)
+        result = _from_the_inverse(parameter.balanced, state)
     i, j = np.nonzero(np.triu(~np.isfinite(result), 1))
     if len(i) * p**3 > _MOST_PAIRWISE_WORK:
         raise TooLargeError(
@@ -80,19 +77,24 @@ def partial_corr(parameter: Parameter, given: Mapping[int, int]) -> Floats:
     return np.clip(result, -1, 1)
 
 
-def _given_ones(sigma: Floats) -> Floats:
-    """The paper's formula in Λ, or NaN where it would lose digits."""
-    precision = np.linalg.inv(sigma)
-    diagonal = precision.diagonal()[:, None]
-    product = precision * precision.T
-    # P(x_j = 1) and P(x_j = 0) given the others, each times det Λ_RR.
-    one, zero = diagonal, diagonal * (diagonal.T - 1) - product
-    sure = zero > SMALL_PIVOT * (diagonal * diagonal.T + np.abs(product))
-    deviation = np.where(sure, np.sqrt(one * zero), np.nan)
-    return (0 - product) / (deviation * deviation.T)
+def _from_the_inverse(sigma: Floats, x: Codes) -> Floats:
+    """The paper's formula in Λ̃, the precision with x's zeros flipped; NaN where it loses digits."""
+    signs = 2.0 * x - 1
+    inverse = np.linalg.inv(sigma - np.diag(1 - x))
+    precision = inverse * signs
+    diagonal, product = precision.diagonal()[:, None], precision * precision.T
+    # Λ̃_jj − 1 as a sum of its own, which keeps its digits when a mean is near 0 or 1.
+    terms = inverse.T * (np.diag(x) - sigma)
+    # Given the others, x_j stays or changes with odds of `diagonal` to `changes`.
+    changes = diagonal * terms.sum(axis=0) - product
+    noise = diagonal * np.abs(terms).sum(axis=0) + np.abs(product)
+    sure = (changes > SMALL_PIVOT * noise) & (changes > 10 * ROUNDING * diagonal * diagonal.T)
+    deviation = np.where(sure, np.sqrt(diagonal) * np.sqrt(changes), np.nan)
+    result = 0 - np.outer(signs, signs) * product / deviation / deviation.T
+    return (result + result.T) / 2
 
 
-def _pair_by_pair(parameter: Parameter, state: np.ndarray, i: Indices, j: Indices) -> Floats:
+def _pair_by_pair(parameter: Parameter, state: Codes, i: Indices, j: Indices) -> Floats:
     """The same from the four probabilities of each pair, which needs no inverse."""
     p = len(state)
     one_flip = np.where(np.eye(p, dtype=bool), 1 - state, state)

@@ -4,7 +4,8 @@ A diagonal similarity changes no probability, and neither does an entry that lie
 Taking both freedoms out first lets every tolerance downstream be a plain number.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -13,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binarydist.errors import InputError, InputTypeError
+from binarydist.numeric.rows import MISSING, NegativeStateError
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -60,11 +62,15 @@ class Parameter:
         block = np.ix_(indices, indices)
         return replace(self, sigma=self.sigma[block], magnitude=self.magnitude[block])
 
-    def factors(self) -> list[tuple[Indices, Self]]:
-        """Each independent group with its own parameter."""
-        if len(self.groups) == 1:
-            return [(self.groups[0], self)]
-        return [(group, self.select(group)) for group in self.groups]
+    @contextmanager
+    def restricted(self, group: Indices) -> Iterator[Self]:
+        """Work on a sorted group of variables, with errors that speak of the whole."""
+        try:
+            yield self if len(group) == self.p else self.select(group)
+        except NegativeStateError as error:
+            event = np.full(self.p, MISSING, np.int8)
+            event[group] = error.codes
+            raise NegativeStateError(event, error.log_size) from None
 
     @cached_property
     def _on_a_cycle(self) -> NDArray[np.bool_]:
@@ -79,6 +85,11 @@ class Parameter:
 
     def _rescaled(self, matrix: Floats) -> Floats:
         return np.ascontiguousarray(np.ldexp(matrix * self._on_a_cycle, self._shifts))
+
+
+def common_groups(first: Parameter, second: Parameter) -> list[Indices]:
+    """The smallest sets of variables that are independent of each other under both."""
+    return strong_components((first.balanced != 0) | (second.balanced != 0))
 
 
 def strong_components(matrix: NDArray[Any]) -> list[Indices]:

@@ -25,10 +25,11 @@ AFFORDABLE_P = 24  # the largest table that a query makes unasked: 128 MB
 LARGEST_TABLE_P = 30  # 8 GB
 
 FEW_ROWS = 8  # fewer go to LAPACK one by one
+FEWEST_COMPILED_ROWS = 32
 LARGEST_COMPILED_P = 640
 WORTH_COMPILING = 10**7  # in `_work`
 WORTH_COMPILING_TABLE_P = 18
-BLOCK_WORK = 2**27  # a compiled block: long enough to hide Python, short enough to share out
+BLOCK_WORK = 2**28  # a compiled block: long enough to hide Python, short enough to share out
 BLOCK_ENTRIES = 2**17  # and small enough to stay in the cache
 TABLE_BLOCK = 2**16
 WORKING_BYTES = 150 * 10**6  # for all threads together
@@ -73,11 +74,19 @@ def sample(
         start, uniforms = block
         codes = path.sample(parameter, uniforms)
         if codes.min(initial=0) == MISSING:
-            doubts = (codes == MISSING).any(axis=1)
-            codes[doubts] = pivoted.sample(parameter, uniforms[doubts])
+            for row in np.flatnonzero((codes == MISSING).any(axis=1)):
+                sure = codes[None, row, : np.argmin(codes[row])]
+                codes[row] = pivoted.sample(parameter, uniforms[None, row], sure)[0]
         out[start : start + len(codes), columns] = codes
 
     run_blocks(work, blocks(), most_threads=threads)
+
+
+def sample_codes(parameter: Parameter, n: int, rng: np.random.Generator) -> Codes:
+    """n draws, for the package's own use."""
+    codes = allocate((n, parameter.p), np.int8, f"a sample of {n} rows")
+    sample(parameter, rng, codes)
+    return codes
 
 
 def table(parameter: Parameter) -> Floats:
@@ -130,17 +139,16 @@ def _plan(parameter: Parameter, n: int) -> tuple[ModuleType, int, int]:
     name = parameter.path or _fastest(p, n)
     if name != "compiled":
         return _module(name), BLOCK_ENTRIES // p**2, 1
-    size = min(BLOCK_WORK // _work(p), BLOCK_ENTRIES // p) // 8 * 8 + 8
-    bytes_each = 64 * p**2 + 80 * BLOCK_ENTRIES
+    size = max(min(BLOCK_WORK // _work(p), BLOCK_ENTRIES // p) // 8 * 8, FEWEST_COMPILED_ROWS)
+    bytes_each = 80 * p**2 + 80 * BLOCK_ENTRIES
     return _module(name), size, max(WORKING_BYTES // bytes_each, 1)
 
 
 def _fastest(p: int, n: int) -> str:
+    """The choice rests on the input alone, so that a repeated call repeats every bit."""
     if n < FEW_ROWS or p > LARGEST_COMPILED_P:
         return "blocked"
-    if f"{__package__}.compiled" in sys.modules:
-        return "compiled"
-    if n * _work(p) >= WORTH_COMPILING and n >= 8 * FEW_ROWS:
+    if n * _work(p) >= WORTH_COMPILING and n >= FEWEST_COMPILED_ROWS:
         return "compiled"
     return "reference" if p <= 32 else "blocked"
 

@@ -9,26 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from binarydist.errors import InvalidSigmaError
 from binarydist.numeric.parameter import ROUNDING, Floats, Parameter
-from binarydist.numeric.rows import MISSING, Codes, describe, states_at
+from binarydist.numeric.rows import MISSING, Codes, NegativeStateError, states_at
 from binarydist.numeric.threads import spans
-from binarydist.variables import Variables
 
 _ENTRIES_AT_ONCE = 2**17
-
-
-class NegativeStateError(InvalidSigmaError):
-    """A state, or an event that leaves some variables open, has a negative probability."""
-
-    def __init__(self, codes: Codes, log_size: float, variables: Variables | None = None) -> None:
-        self.codes, self.log_size, self.variables = codes, log_size, variables
-        event = describe(codes, variables or Variables.named(len(codes)))
-        size = f"{np.exp(log_size):.6g}" if abs(log_size) < 700 else f"exp({log_size:.6g})"
-        super().__init__(f"Σ is not valid: the state {event} has probability -{size}")
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.codes, self.log_size, self.variables)
 
 
 def state_matrices(sigma: Floats, codes: Codes) -> Floats:
@@ -53,11 +38,14 @@ def table(parameter: Parameter, out: Floats, first: int) -> None:
     out[:] = np.exp(logpmf(parameter, states_at(first + np.arange(len(out)), parameter.p)))
 
 
-def sample(parameter: Parameter, uniforms: Floats) -> Codes:
-    """Draw each variable in turn, from the determinants of both of its values."""
-    n, p = uniforms.shape
-    codes = np.full((n, p), MISSING, np.int8)
-    for k in range(p):
+def sample(parameter: Parameter, uniforms: Floats, begun: Codes | None = None) -> Codes:
+    """Draw each variable after those `begun`, from the determinants of both of its values."""
+    codes = np.full(uniforms.shape, MISSING, np.int8)
+    first = 0
+    if begun is not None:
+        first = begun.shape[1]
+        codes[:, :first] = begun
+    for k in range(first, parameter.p):
         codes[:, k] = 0
         log_zero = logpmf(parameter, codes)
         codes[:, k] = 1

@@ -5,29 +5,49 @@ P(x_k = 1 | x_1 … x_(k−1)). Following x gives its probability, drawing x_k a
 a marginal, and taking both branches the table. A result in doubt is marked for the pivoted path.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from binarydist.numeric.parameter import ROUNDING, Floats, Parameter
 from binarydist.numeric.rows import MISSING, Codes
 
-# Rounding must grow a million million times to pass for a conditional probability this large.
+# A probability is in doubt if one of its conditional factors is this small,
 SMALL_PIVOT = 1e-4
+# or if M = Σ − diag(1 − x) is nearly singular although no pivot shows it, as happens with
+# projections. |cᵀM⁻¹b| for two fixed, irregular vectors tells the size of M⁻¹,
+LARGE_INVERSE = 1e6
+# which is at most about 1/p(x), so that a likely state needs no such test.
+LIKELY_LOG = -16.0
+# A table doubts a branch once cancellation has shrunk its factors this much in all.
+LEAST_TRUST = 1e-9
 # A draw is repeated on the pivoted path if it took a branch this unlikely, or refused one that
 # was this far below 0.
 UNLIKELY_DRAW = 1e-8
 
 
+@lru_cache(maxsize=16)
+def probes(p: int) -> Floats:
+    """The vectors b and c."""
+    return np.sin(np.arange(1.0, 2 * p + 1) ** 2).reshape(2, p)
+
+
 @np.errstate(all="ignore")
 def logpmf(parameter: Parameter, codes: Codes) -> Floats:
     """log p(x) for each row, or NaN where in doubt."""
-    S = _copies(parameter.balanced, len(codes))
-    chances = np.ones(codes.shape[::-1])
+    p = parameter.p
+    bordered = np.zeros((p + 1, p + 1))  # its corner ends as −cᵀM⁻¹b
+    bordered[:p, :p], (bordered[:p, p], bordered[p, :p]) = parameter.balanced, probes(p)
+    S = _copies(bordered, len(codes))
+    chances = np.ones((p, len(codes)))
     for k, x in enumerate(codes.T):
         pivot = S[k, k] - (1 - x)
         chances[k] = np.where(x == MISSING, 1, pivot * (2 * x - 1))
         _eliminate(S, k, np.where(x == MISSING, np.inf, pivot))
+    logs = np.log(chances).sum(axis=0)
     sure = ((chances >= SMALL_PIVOT) & (chances <= 1 + SMALL_PIVOT)).all(axis=0)
-    return np.where(sure, np.log(chances).sum(axis=0), np.nan)
+    sure &= (logs > LIKELY_LOG) | (np.abs(S[p, p]) < LARGE_INVERSE)
+    return np.where(sure, logs, np.nan)
 
 
 def sample(parameter: Parameter, uniforms: Floats) -> Codes:
@@ -60,7 +80,7 @@ def table(parameter: Parameter, out: Floats, first: int) -> None:
     S = _copies(parameter.balanced, 1)
     zero_chance = 1 - parameter.balanced.diagonal()[:, None]
     added = (magnitude - np.abs(parameter.balanced.diagonal()))[:, None]
-    weight = np.ones(1)
+    weight, trust = np.ones(1), np.ones(1)
     for k in range(parameter.p):
         below = 2 ** (parameter.p - 1 - k)
         x = np.array([0, 1] if below < len(out) else [first // below % 2])
@@ -71,7 +91,9 @@ def table(parameter: Parameter, out: Floats, first: int) -> None:
         coupling = np.abs(row).max(axis=0, initial=0) * np.abs(column).max(axis=0, initial=0)
         cancelled = np.abs(chance) <= ROUNDING * magnitude[k]
         impossible = cancelled & (coupling <= ROUNDING)[:, None]
-        sure = ~cancelled & (chance > SMALL_PIVOT * added[0, :, None])
+        kept = np.minimum(chance / added[0, :, None], 1)
+        trust = trust.reshape(-1, 1) * kept
+        sure = ~cancelled & (kept > SMALL_PIVOT) & (trust > LEAST_TRUST)
         factor = np.where(sure, chance, np.where(impossible, 0, np.nan))
         weight = np.where(weight[:, None] == 0, 0, weight[:, None] * factor).ravel()
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from binarydist.errors import InputError, InputTypeError
+from binarydist.errors import InputError, InputTypeError, InvalidSigmaError
 from binarydist.variables import Variables
 
 Codes = NDArray[np.int8]  # 0, 1 or MISSING
@@ -28,7 +28,7 @@ class Rows:
 
     def __init__(self, X: Any, variables: Variables | None = None) -> None:
         """Without `variables`, they are the columns of a data frame or else x1, x2, …"""
-        labels = _labels(X)
+        labels = _labels(X, variables)
         self._columns: list[NDArray[Any]] = []
         if labels:
             self.variables = variables or Variables.named(len(labels), map(str, labels))
@@ -83,6 +83,19 @@ class Rows:
         return codes
 
 
+class NegativeStateError(InvalidSigmaError):
+    """A state, or an event that leaves some variables open, has a negative probability."""
+
+    def __init__(self, codes: Codes, log_size: float, variables: Variables | None = None) -> None:
+        self.codes, self.log_size, self.variables = codes, log_size, variables
+        event = describe(codes, variables or Variables.named(len(codes)))
+        size = f"{np.exp(log_size):.6g}" if abs(log_size) < 700 else f"exp({log_size:.6g})"
+        super().__init__(f"Σ is not valid: the state {event} has probability -{size}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.codes, self.log_size, self.variables)
+
+
 def describe(codes: Codes, variables: Variables) -> str:
     """The observed entries of one row as text, such as ``x1=0, x3=1``."""
     return variables.describe({j: int(x) for j, x in enumerate(codes) if x != MISSING})
@@ -93,13 +106,16 @@ def states_at(positions: NDArray[np.integer], p: int) -> Codes:
     return (positions[:, None] >> np.arange(p - 1, -1, -1) & 1).astype(np.int8)
 
 
-def _labels(X: Any) -> list[Any]:
-    """The names that the input gives its columns. Integer labels are mere positions."""
+def _labels(X: Any, variables: Variables | None) -> list[Any]:
+    """The names that the input gives its columns. The labels 0, 1, … are mere positions."""
+    if variables is not None and not variables.names:
+        return []
     if isinstance(X, Mapping):
         return list(X)
     if hasattr(X, "columns"):
         labels = list(X.columns)
-        return [] if labels == list(range(len(labels))) else labels
+        are_names = variables is not None and set(variables.names) <= set(map(str, labels))
+        return labels if are_names or labels != list(range(len(labels))) else []
     labels = list(X.keys()) if hasattr(X, "keys") else []
     return labels if any(isinstance(label, str) for label in labels) else []
 

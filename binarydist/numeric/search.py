@@ -46,8 +46,11 @@ def suspects(sigma: Floats, starts: int) -> Iterator[Codes]:
 
 
 @np.errstate(all="ignore")
-def completed(sigma: Floats, codes: Codes) -> Codes:
-    """Fill in each missing variable with its likelier value, which keeps the event's sign."""
+def completed(sigma: Floats, codes: Codes) -> tuple[Codes, float]:
+    """The state that gives each missing variable its likelier value in turn, and its log |p|.
+
+    Each such value has a conditional probability of ½ or more, so the event's sign is kept.
+    """
     seen, rest = codes != MISSING, np.flatnonzero(codes == MISSING)
     observed = sigma[np.ix_(seen, seen)] - np.diag(1 - codes[seen])
     S = sigma[np.ix_(rest, rest)] - sigma[rest][:, seen] @ np.linalg.solve(
@@ -58,13 +61,14 @@ def completed(sigma: Floats, codes: Codes) -> Codes:
         S[k, k:] -= S[k, :k] @ S[:k, k:]
         x[index] = S[k, k] > 0.5
         S[k + 1 :, k] = (S[k + 1 :, k] - S[k + 1 :, :k] @ S[:k, k]) / (S[k, k] - (1 - x[index]))
-    return x
+    pivots = S.diagonal() - (1 - x[rest])
+    return x, float(np.linalg.slogdet(observed)[1] + np.log(np.abs(pivots)).sum())
 
 
 @np.errstate(all="ignore")
 def local_mode(sigma: Floats) -> Codes:
     """A state that no flip of one or two variables makes likelier."""
-    x = completed(sigma, np.full(len(sigma), MISSING, np.int8))
+    x, _ = completed(sigma, np.full(len(sigma), MISSING, np.int8))
     inverse = np.linalg.inv(sigma - np.diag(1 - x))
     while True:
         ratios = _pair_ratios(inverse, x)

@@ -10,13 +10,16 @@ import numpy as np
 
 from binarydist.numeric import certificates, paths, pivoted, search
 from binarydist.numeric.parameter import Parameter, square_matrix
-from binarydist.numeric.pivoted import NegativeStateError
-from binarydist.numeric.rows import MISSING, Codes
+from binarydist.numeric.rows import NegativeStateError
 from binarydist.variables import State
 
 Status = Literal["valid", "invalid", "unknown"]
 
 _QUICK_TABLE_P = 12
+_SIMPLEX_P = 40
+_BY_TABLE = "every state was checked"
+_BY_NORM = "‖D⁻¹(2Σ − I)D‖₂ ≤ 1 for a diagonal D"
+_BY_FACTORS = "Λ − I = BC⁻¹ with row dominant B and C, for Σ or its transpose"
 
 
 class UnknownValidityWarning(UserWarning):
@@ -59,61 +62,53 @@ def validate(sigma: Any) -> Validity:
 def examine(parameter: Parameter) -> Validity:
     """Valid or unknown. An invalid Σ raises NegativeStateError, with a full state."""
     proofs = []
-    for group, factor in parameter.factors():
-        try:
-            proofs.append(_proof(factor))
-        except NegativeStateError as error:
-            event = np.full(parameter.p, MISSING, np.int8)
-            event[group] = error.codes
-            raise _full_witness(parameter, event) from None
+    try:
+        for group in parameter.groups:
+            with parameter.restricted(group) as part:
+                proofs.append(_proof(part))
+    except NegativeStateError as error:
+        raise NegativeStateError(*search.completed(parameter.balanced, error.codes)) from None
     if None in proofs:
         return UNKNOWN
     return Validity("valid", "; ".join(sorted(set(filter(None, proofs)))) or "no variables")
 
 
 def _proof(parameter: Parameter) -> str | None:
-    """Why an irreducible Σ is valid, or None if that stays open."""
-    by_table = "every state was checked"
-    by_norm = "‖D⁻¹(2Σ − I)D‖₂ ≤ 1 for a diagonal D"
+    """Why an irreducible Σ is valid, or None if that stays open. The cheapest attempt is first."""
     p, slack = parameter.p, parameter.slack / 4
     if p == 1 and 0 <= parameter.sigma[0, 0] <= 1:
-        return by_table
-    if p <= _QUICK_TABLE_P:
-        paths.table(parameter)
-        return by_table
-    if certificates.is_contraction(parameter.sigma, slack):
-        return by_norm
+        return _BY_TABLE
+    if p > _QUICK_TABLE_P and certificates.is_contraction(parameter.sigma, slack):
+        return _BY_NORM
     pivoted.logpmf(parameter, search.worst_pair(parameter.balanced)[None])
+    if p <= _QUICK_TABLE_P:
+        return _check_the_table(parameter)
     scaled = certificates.least_frobenius(parameter.balanced)
     if certificates.is_contraction(scaled, slack):
-        return by_norm
+        return _BY_NORM
     if p < paths.WORTH_COMPILING_TABLE_P:
-        paths.table(parameter)
-        return by_table
-    by_factors = "Λ − I = BC⁻¹ with row dominant B and C, for Σ or its transpose"
-    if certificates.has_dominant_factors(scaled, most_steps=3):
-        return by_factors
+        return _check_the_table(parameter)
+    if certificates.has_dominant_factors(scaled, most_steps=2):
+        return _BY_FACTORS
     _look_for_a_witness(parameter, starts=2)
-    if certificates.is_contraction(certificates.least_spectral(scaled), slack):
-        return by_norm
-    if certificates.has_dominant_factors(
-        scaled, most_steps=100 if p <= paths.AFFORDABLE_P else 1500
-    ):
-        return by_factors
+    if certificates.has_contracting_scale(scaled, slack):
+        return _BY_NORM
+    affordable = p <= paths.AFFORDABLE_P
+    if certificates.has_dominant_factors(scaled, most_steps=100 if affordable else 1500):
+        return _BY_FACTORS
     _look_for_a_witness(parameter, starts=int(np.clip(1e9 / p**3, 4, 64)))
-    if p <= paths.AFFORDABLE_P:
-        paths.table(parameter)
-        return by_table
+    if affordable:
+        return _check_the_table(parameter)
+    if p <= _SIMPLEX_P and certificates.simplex_finds_dominant_factors(scaled):
+        return _BY_FACTORS
     return None
+
+
+def _check_the_table(parameter: Parameter) -> str | None:
+    # A negative state raises. A total other than 1 means that rounding swamped the entries.
+    return _BY_TABLE if abs(paths.table(parameter).sum() - 1) < 1e-9 else None
 
 
 def _look_for_a_witness(parameter: Parameter, starts: int) -> None:
     for state in search.suspects(parameter.balanced, starts):
         pivoted.logpmf(parameter, state[None])
-
-
-def _full_witness(parameter: Parameter, event: Codes) -> NegativeStateError:
-    """A negative state within a negative event."""
-    state = search.completed(parameter.balanced, event)
-    log_size = np.linalg.slogdet(parameter.balanced - np.diag(1 - state))[1]
-    return NegativeStateError(state, float(log_size))
