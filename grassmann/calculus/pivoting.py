@@ -22,11 +22,8 @@ from grassmann.algebra.limits import check_steps
 from grassmann.algebra.monomials import ordered_product
 from grassmann.algebra.rings import FLOATS, RATIONALS
 from grassmann.algebra.series import inverse
-from grassmann.algebra.terms import ONE, ZERO, Terms
+from grassmann.algebra.terms import ONE, ZERO, Terms, count_monomials
 
-# Dividing by a small float gives an exponent whose powers cancel. So the last few small pivots,
-# and all that are mere rounding, are left for a route that does not divide. None is taken as zero.
-_SMALL_PIVOT, _FEW_PAIRS, _ROUNDING = 1e-3, 2, 1e-11
 # About this many floats are updated in the time of one step in Python.
 _ARRAY_ADVANTAGE = 100
 
@@ -62,7 +59,8 @@ def complete_squares(matrix: NDArray, n: int) -> Reduction:
     keeps_quotients = len(matrix) > n or not is_float
     while n > 1:
         block = matrix[:n, :n]
-        found = _simplest(block) if scale is None else _largest(block, scale, keeps_quotients)
+        smallest = _smallest_safe_pivot(n, len(matrix) - n) if keeps_quotients else 0
+        found = _simplest(block) if scale is None else _largest(block, scale, smallest)
         if found is None:
             break
         for place, row in enumerate(sorted(found)):
@@ -149,11 +147,21 @@ def _equilibration(size: NDArray) -> NDArray:
     return scale
 
 
-def _largest(block: NDArray, scale: NDArray, leave_small: bool) -> tuple[int, int] | None:
+def _smallest_safe_pivot(n: int, sources: int) -> float:
+    """Dividing by a small float gives an exponent whose powers cancel and lose their digits.
+
+    So small pivots are left for a route that does not divide: the cheaper that route is, the more
+    of them. None is ever taken as zero.
+    """
+    if n <= 40 and count_monomials(sources, n) * 2 ** (n // 2) <= 3e7:
+        return 0.1
+    return 1e-3 if n <= 5 else 1e-11
+
+
+def _largest(block: NDArray, scale: NDArray, smallest: float) -> tuple[int, int] | None:
     size = _sizes(block) * scale * scale[:, None]
     u, v = divmod(int(size.argmax()), len(size))
-    smallest = _SMALL_PIVOT if len(size) <= 2 * _FEW_PAIRS + 1 else _ROUNDING
-    return (u, v) if size[u, v] > (smallest if leave_small else 0) else None
+    return (u, v) if size[u, v] > smallest else None
 
 
 def _simplest(block: NDArray) -> tuple[int, int] | None:

@@ -1,0 +1,1 @@
+"""What is built on the Gaussian integral: Pfaffians, correlators, supermatrices, Jacobians."""
