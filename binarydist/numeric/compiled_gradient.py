@@ -94,74 +94,60 @@ def _gauss_jordan(block: Floats, pivot_row: Floats, invert: bool) -> Floats:
 
 
 @kernel
-def table_and_gradient(sigma: Floats, weights: Floats, table: Floats, gradient: Floats) -> bool:
-    """Fill in every p(x), and the gradient of Σ weight(x)·log p(x). False if some p(x) ≤ 0.
+def branch(M: Floats, complements: Floats, reciprocals: Floats, table: Floats) -> bool:
+    """Eliminate one variable, both ways, from each of the n matrices along M's last axis.
 
-    The elimination takes both branches at each variable, and is then differentiated backwards,
-    at a few operations for each state. Here the first variable is a state's lowest bit.
+    `complements[:, :, b]` are the matrices given the value b, and `table[b]` takes on that
+    value's chance. It is False if some chance is not positive.
     """
-    p = len(sigma)
-    levels = [sigma.copy().reshape(p, p, 1)]
-    table[0] = 1.0
-    for k in range(p):
-        n, pivots = 1 << k, levels[k][0, 0]
-        for x in range(n):
-            if not 0.0 < pivots[x] < 1.0:
-                return False
-            table[n + x] = table[x] * pivots[x]
-            table[x] *= 1.0 - pivots[x]
-        levels.append(_branch(levels[k]))
-    adjoint, totals = levels[p], weights.copy()
-    for k in range(p - 1, -1, -1):
-        adjoint = _merge(levels[k], adjoint, totals)
-    for i in range(p):
-        for j in range(p):
-            gradient[i, j] = adjoint[i, j, 0]
-    return True
-
-
-@subroutine
-def _reciprocals(M: Floats) -> Floats:
-    result = np.empty((2, M.shape[2]))
-    for x in range(M.shape[2]):
-        result[0, x], result[1, x] = 1.0 / (M[0, 0, x] - 1.0), 1.0 / M[0, 0, x]
-    return result
-
-
-@subroutine
-def _branch(M: Floats) -> Floats:
-    """The Schur complements given that the next variable is 0, then those given that it is 1."""
-    m, n, r = len(M) - 1, M.shape[2], _reciprocals(M)
-    result = np.empty((m, m, 2, n))
+    m, n = len(M) - 1, M.shape[2]
+    inside = 0
+    for x in range(n):
+        inside += (M[0, 0, x] > 0.0) & (M[0, 0, x] < 1.0)
+    if inside < n:
+        return False
+    for x in range(n):
+        reciprocals[0, x] = 1.0 / (M[0, 0, x] - 1.0)
+        reciprocals[1, x] = 1.0 / M[0, 0, x]
+    for x in range(n):
+        table[1, x] = table[0, x] * M[0, 0, x]
+        table[0, x] *= 1.0 - M[0, 0, x]
     for i in range(m):
         for j in range(m):
             for b in range(2):
                 for x in range(n):
-                    update = M[i + 1, 0, x] * M[0, j + 1, x] * r[b, x]
-                    result[i, j, b, x] = M[i + 1, j + 1, x] - update
-    return result.reshape(m, m, 2 * n)
+                    update = M[i + 1, 0, x] * M[0, j + 1, x] * reciprocals[b, x]
+                    complements[i, j, b, x] = M[i + 1, j + 1, x] - update
+    return True
 
 
-@subroutine
-def _merge(M: Floats, adjoint: Floats, totals: Floats) -> Floats:
-    """The gradient in M from that in `_branch(M)`. Sums the branches' weights in `totals`."""
-    m, n, r = len(M) - 1, M.shape[2], _reciprocals(M)
-    G, result = adjoint.reshape(m, m, 2, n), np.zeros(M.shape)
-    through = np.empty((2, n))
+@kernel
+def merge(M: Floats, G: Floats, reciprocals: Floats, weights: Floats) -> None:
+    """`branch`, differentiated backwards: overwrite M with the gradient in it.
+
+    G is the gradient in the complements, and is spent. `weights[0]` gains `weights[1]`.
+    """
+    m, n, r = len(M) - 1, M.shape[2], reciprocals
     for x in range(n):
-        result[0, 0, x] = totals[x] * r[0, x] + totals[n + x] * r[1, x]
-        totals[x] += totals[n + x]
+        M[0, 0, x] = weights[0, x] * r[0, x] + weights[1, x] * r[1, x]
+    for x in range(n):
+        weights[0, x] += weights[1, x]
     for i in range(m):
         for j in range(m):
             for x in range(n):
-                zero, one = G[i, j, 0, x] * r[0, x], G[i, j, 1, x] * r[1, x]
-                through[0, x], through[1, x] = zero + one, zero * r[0, x] + one * r[1, x]
+                M[i + 1, j + 1, x] = G[i, j, 0, x] + G[i, j, 1, x]
             for x in range(n):
-                result[i + 1, j + 1, x] = G[i, j, 0, x] + G[i, j, 1, x]
+                through = G[i, j, 0, x] * r[0, x] ** 2 + G[i, j, 1, x] * r[1, x] ** 2
+                M[0, 0, x] += through * M[i + 1, 0, x] * M[0, j + 1, x]
             for x in range(n):
-                result[i + 1, 0, x] -= through[0, x] * M[0, j + 1, x]
+                through = G[i, j, 0, x] * r[0, x] + G[i, j, 1, x] * r[1, x]
+                G[i, j, 0, x] = through * M[0, j + 1, x]
+                G[i, j, 1, x] = through * M[i + 1, 0, x]
+    for i in range(m):
+        for x in range(n):
+            M[i + 1, 0, x] = M[0, i + 1, x] = 0.0
+        for j in range(m):
             for x in range(n):
-                result[0, j + 1, x] -= through[0, x] * M[i + 1, 0, x]
+                M[i + 1, 0, x] -= G[i, j, 0, x]
             for x in range(n):
-                result[0, 0, x] += through[1, x] * M[i + 1, 0, x] * M[0, j + 1, x]
-    return result
+                M[0, i + 1, x] -= G[j, i, 1, x]

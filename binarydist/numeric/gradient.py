@@ -1,7 +1,7 @@
 """The log-likelihood of weighted rows, with its gradient.
 
 By definition p(x) = ±det(Σ − diag(1 − x)), and the gradient of log p(x) is that matrix's
-transposed inverse: p³ work for each row. `plain_likelihood` does just that.
+transposed inverse: p³ work for each row. `Definition` does just that.
 
 Real rows lie near one another, so `Likelihood` measures them from a central state. Recode the
 variables so that the centre is all zeros, and let L = (I − Σ)⁻¹ − I in that coding. Then
@@ -21,33 +21,56 @@ _COMPILE_FROM = 20_000  # matrix entries in all; less work than this is left to 
 _STACK_ENTRIES = 2**21
 
 
-def scores(sigma: Floats, rows: Floats) -> Floats:
-    """The gradient in Σ of log p(x), one matrix for each row. NaN marks a missing entry."""
-    seen = ~np.isnan(rows)
-    matrices, pairs = _submatrices(sigma, seen, -1.0 * (rows == 0))
-    return np.linalg.inv(matrices).swapaxes(1, 2) * pairs
+class Definition:
+    """Rows of 0, 1 and NaN, each evaluated by its own determinant: the plain reference."""
+
+    def __init__(self, rows: Floats) -> None:
+        self._pairs, self._diagonals = _layout(~np.isnan(rows), -1.0 * (rows == 0))
+        self._signs = (-1) ** (rows == 0).sum(axis=1)
+
+    def logpmf(self, sigma: Floats) -> Floats:
+        """log p(x) of each row. It is NaN where p(x) is negative."""
+        return _log_determinants(sigma * self._pairs + self._diagonals, self._signs)
+
+    def scores(self, sigma: Floats) -> Floats:
+        """The gradient in Σ of log p(x), one matrix for each row."""
+        return np.linalg.inv(sigma.T * self._pairs + self._diagonals) * self._pairs
+
+    def in_sigma(self, sigma: Floats, weights: Floats) -> tuple[float, Floats]:
+        """The weighted sum of log p(x), and its gradient in Σ."""
+        return float(weights @ self.logpmf(sigma)), np.tensordot(weights, self.scores(sigma), 1)
 
 
-def plain_logpmf(sigma: Floats, rows: Floats) -> Floats:
-    """log p(x) of each row, from the definition. It is NaN where p(x) is negative."""
-    matrices, _ = _submatrices(sigma, ~np.isnan(rows), -1.0 * (rows == 0))
-    return _log_determinants(matrices * np.where(rows == 0, -1.0, 1.0)[:, None, :])
+class AllStates:
+    """The weighted sum of log p(x) over all 2ᵖ states, at a few operations for each.
 
+    The elimination takes both branches at each variable, and is then differentiated backwards.
+    It runs from the last variable to the first, so that states come in the order of a table.
+    """
 
-def plain_likelihood(sigma: Floats, rows: Floats, weights: Floats) -> tuple[float, Floats]:
-    """The weighted sum of log p(x) and its gradient in Σ, from the definition."""
-    value = weights @ plain_logpmf(sigma, rows)
-    return float(value), np.tensordot(weights, scores(sigma, rows), 1)
+    def __init__(self, p: int) -> None:
+        self._table = np.empty(2**p)
+        levels = [np.empty((p - k, p - k, 2**k)) for k in range(p + 1)]
+        self._root = levels[0][::-1, ::-1, 0]
+        self._steps = [
+            (levels[k], levels[k + 1].reshape(p - k - 1, p - k - 1, 2, 2**k), np.empty((2, 2**k)))
+            for k in range(p)
+        ]
 
+    def in_sigma(self, sigma: Floats, weights: Floats) -> tuple[float, Floats]:
+        """The sum and its gradient in Σ. The sum is −inf unless every p(x) is positive."""
+        from binarydist.numeric.compiled_gradient import branch, merge
 
-def table_likelihood(sigma: Floats, weights: Floats) -> tuple[float, Floats]:
-    """The same for all 2ᵖ states in a table's order, in O(2ᵖ); −inf unless all are positive."""
-    from binarydist.numeric.compiled_gradient import table_and_gradient
-
-    table, gradient = np.empty(len(weights)), np.zeros(sigma.shape)
-    if not table_and_gradient(sigma[::-1, ::-1].copy(), weights, table, gradient):
-        return -np.inf, gradient
-    return float(weights @ np.log(table, out=table)), gradient[::-1, ::-1]
+        table, self._root[...] = self._table, sigma
+        table[0] = 1.0
+        for k, step in enumerate(self._steps):
+            if not branch(*step, table[: 2 << k].reshape(2, -1)):
+                return -np.inf, np.zeros(sigma.shape)
+        value = float(weights @ np.log(table, out=table))
+        table[:] = weights
+        for k, step in reversed(list(enumerate(self._steps))):
+            merge(*step, table[: 2 << k].reshape(2, -1))
+        return value, self._root.copy()
 
 
 def sigma_from_odds(L: Floats, centre: Floats) -> Floats:
@@ -113,21 +136,20 @@ class Likelihood:
         step = _STACK_ENTRIES // max(L.size, 1) + 1
         for start in range(0, len(left), step):
             some = left[start : start + step]
-            matrices, pairs = _submatrices(L, self._in_S[some], self._missing[some])
+            pairs, diagonals = _layout(self._in_S[some], self._missing[some])
+            matrices = L * pairs + diagonals
             logs[some] = _log_determinants(matrices)
             if len(weights) and np.isfinite(logs[some]).all():
                 gradient += np.einsum("n,nji->ij", weights[some], np.linalg.inv(matrices) * pairs)
         return logs, gradient
 
 
-def _submatrices(A: Floats, kept: NDArray[np.bool_], shift: NDArray) -> tuple[Floats, NDArray]:
-    """Principal submatrices of A + diag(shift), padded with the identity, and their masks."""
+def _layout(kept: NDArray[np.bool_], shift: NDArray) -> tuple[NDArray[np.bool_], Floats]:
+    """`A * pairs + diagonals` are the kept parts of A + diag(shift), padded with the identity."""
     pairs = kept[:, :, None] & kept[:, None, :]
-    matrices = A * pairs
-    np.einsum("nii->ni", matrices)[...] += np.where(kept, shift, 1.0)
-    return matrices, pairs
+    return pairs, np.where(kept, shift, 1.0)[:, None] * np.eye(kept.shape[1])
 
 
-def _log_determinants(matrices: Floats) -> Floats:
+def _log_determinants(matrices: Floats, expected_signs: NDArray | int = 1) -> Floats:
     signs, logs = np.linalg.slogdet(matrices)
-    return np.where(signs < 0, np.nan, logs)
+    return np.where(signs == -expected_signs, np.nan, logs)

@@ -6,11 +6,11 @@ from numpy.testing import assert_allclose
 
 from binarydist.numeric import GrassmannBinary
 from binarydist.numeric.gradient import (
+    AllStates,
+    Definition,
     Likelihood,
     odds_from_sigma,
-    plain_likelihood,
     sigma_from_odds,
-    table_likelihood,
 )
 
 
@@ -24,7 +24,7 @@ def problem(p, n, missing=0.2):
 
 def test_the_reference_is_the_derivative_of_the_distribution():
     sigma, rows, weights, _ = problem(4, 7)
-    value, gradient = plain_likelihood(sigma, rows, weights)
+    value, gradient = Definition(rows).in_sigma(sigma, weights)
     assert_allclose(value, weights @ GrassmannBinary(sigma).logpmf(rows))
     for i, j in np.ndindex(4, 4):
         step = np.zeros((4, 4))
@@ -39,7 +39,7 @@ def test_the_fast_paths_agree_with_the_reference(p, n, compiled):
     sigma, rows, weights, centre = problem(p, n)
     likelihood = Likelihood(rows, centre, compiled=compiled)
     value, gradient = likelihood.in_sigma(sigma, weights)
-    expected = plain_likelihood(sigma, rows, weights)
+    expected = Definition(rows).in_sigma(sigma, weights)
     assert_allclose(value, expected[0])
     assert_allclose(gradient, expected[1], atol=1e-9)
     L = odds_from_sigma(sigma, centre)
@@ -67,11 +67,11 @@ def test_zero_and_negative_probabilities_are_not_hidden(compiled):
 @pytest.mark.parametrize("p", [1, 2, 7])
 def test_the_sum_over_all_states_agrees_with_the_reference(p):
     sigma, _, weights, _ = problem(p, 2**p)
-    expected = plain_likelihood(sigma, np.array(list(product((0.0, 1.0), repeat=p))), weights)
-    value, gradient = table_likelihood(sigma, weights)
+    expected = Definition(np.array(list(product((0.0, 1.0), repeat=p)))).in_sigma(sigma, weights)
+    value, gradient = AllStates(p).in_sigma(sigma, weights)
     assert_allclose(value, expected[0])
     assert_allclose(gradient, expected[1], atol=1e-10)
 
 
 def test_the_sum_over_all_states_rejects_an_invalid_sigma():
-    assert table_likelihood(np.array([[0.5, 0.6], [0.6, 0.5]]), np.ones(4))[0] == -np.inf
+    assert AllStates(2).in_sigma(np.array([[0.5, 0.6], [0.6, 0.5]]), np.ones(4))[0] == -np.inf

@@ -1,0 +1,107 @@
+"""Data as a likelihood sees it: the distinct rows, and how often each occurs."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from binarydist.errors import InputError, TooLargeError
+from binarydist.numeric.mixture import checked_weights
+from binarydist.numeric.parameter import Floats
+from binarydist.numeric.rows import MISSING, Rows, states_at
+from binarydist.variables import Variables
+
+MOST_VARIABLES = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Distinct rows of 0, 1 and NaN, with positive counts. Every row has some entry."""
+
+    rows: Floats
+    counts: Floats
+    variables: Variables
+
+    @classmethod
+    def read(cls, X: Any, weights: Any = None, variables: Variables | None = None) -> Self:
+        """Check a user's table, and merge its equal rows."""
+        table = Rows(X, variables)
+        p = len(table.variables)
+        if table.single and p:
+            raise InputError("expected a table of rows, not a single list: give it two axes")
+        if not table.n or not p:
+            raise InputError("the table is empty")
+        if p > MOST_VARIABLES:
+            raise TooLargeError(f"a fit takes at most {MOST_VARIABLES} variables, not {p}")
+        codes = table.codes()
+        counts = np.ones(table.n) if weights is None else checked_weights(weights, table.n, "row")
+        packed = np.ascontiguousarray(np.packbits(np.hstack([codes == 1, codes < 0]), axis=1))
+        keys = packed.view(f"V{packed.shape[1]}").ravel()
+        _, first, labels = np.unique(keys, return_index=True, return_inverse=True)
+        rows = np.where(codes[first] == MISSING, np.nan, codes[first])
+        counts = np.bincount(labels, counts) * ~np.isnan(rows).all(axis=1)
+        if not counts.any():
+            raise InputError("no row has both an observed entry and a positive weight")
+        return cls(rows, counts, table.variables).recounted(counts)
+
+    @property
+    def p(self) -> int:
+        return self.rows.shape[1]
+
+    @property
+    def n(self) -> float:
+        """The number of rows, or their total weight."""
+        return float(self.counts.sum())
+
+    @cached_property
+    def shares(self) -> Floats:
+        """The paper's q: each row's part of the whole."""
+        return self.counts / self.n
+
+    @cached_property
+    def mean(self) -> Floats:
+        """The mean of each column's observed entries, or ½ if it has none."""
+        ones, zeros = self.shares @ (self.rows == 1), self.shares @ (self.rows == 0)
+        return np.divide(ones, ones + zeros, out=np.full(self.p, 0.5), where=ones + zeros > 0)
+
+    @cached_property
+    def centre(self) -> Floats:
+        """The row nearest the mean: a state that a good model does not rule out."""
+        missing = np.isnan(self.rows)
+        filled = np.where(missing, self.mean > 0.5, self.rows)
+        return filled[np.argmin((np.abs(filled - self.mean) + missing).sum(axis=1))]
+
+    @property
+    def whole(self) -> bool:
+        """Whether the counts are whole numbers, so that they stand for single observations."""
+        return bool((self.counts == self.counts.round()).all()) and self.n < 2**53
+
+    def recounted(self, counts: Floats) -> Self:
+        """The same rows with other counts. Those with none are dropped."""
+        return replace(self, rows=self.rows[counts > 0], counts=counts[counts > 0].astype(float))
+
+    def with_pseudocount(self, pseudocount: float) -> Self:
+        """The sample with this count added to each of the 2ᵖ states."""
+        if not pseudocount:
+            return self
+        rows = np.vstack([every_state(self.p), self.rows])
+        counts = np.concatenate([np.full(2**self.p, pseudocount), self.counts])
+        return self.read(rows, counts, self.variables)
+
+    def split(self, fraction: float, rng: np.random.Generator) -> tuple[Self, Self]:
+        """The rows to train on, and about this fraction of them to hold out."""
+        if self.whole and self.n < 10**9:
+            size = min(max(round(fraction * self.n), 1), int(self.n) - 1)
+            held = rng.multivariate_hypergeometric(self.counts.astype(np.int64), size) * 1.0
+        else:
+            size = min(max(round(fraction * len(self.rows)), 1), len(self.rows) - 1)
+            held = self.counts * (rng.permutation(len(self.rows)) < size)
+        if not size:
+            raise InputError("there are too few rows to hold some out: pass validation=0")
+        return self.recounted(self.counts - held), self.recounted(held)
+
+
+def every_state(p: int) -> Floats:
+    """All 2ᵖ states, in the order of a table."""
+    return states_at(np.arange(2**p), p).astype(float)

@@ -1,0 +1,138 @@
+"""A fit in words and figures, with a plain warning when the model misses the data."""
+
+import math
+import textwrap
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from binarydist.fitting.bernoulli import fit_bernoulli
+from binarydist.fitting.candidate import independent
+from binarydist.fitting.sample import Sample
+from binarydist.numeric.mixture import Mixture
+from binarydist.numeric.parameter import Floats
+
+if TYPE_CHECKING:
+    from binarydist.fitting.result import FitResult
+
+_PAIRS_SHOWN = 10
+_RIVALS = (2, 4, 8)
+_WIDE_GAP = 0.1  # between two correlations
+_MANY_ERRORS = 5
+
+
+def parameter_count(p: int, components: int, each: int) -> int:
+    """The free parameters of a mixture, which cannot exceed those of the whole table."""
+    return min(components * (each + 1), 2**p) - 1
+
+
+def report(result: "FitResult", sample: Sample) -> str:
+    """The text of `FitResult.summary`."""
+    model, names = result.distribution, [_printable(name) for name in sample.variables.names]
+    K = len(model.components) if isinstance(model, Mixture) else 1
+    kind = "One component" if K == 1 else f"A mixture of {K} components"
+    alone = independent(sample).score * sample.n
+    sections = [
+        f"{kind}, fitted to {sample.n:,.10g} rows of {sample.p} variables "
+        f"by the method {result.method!r}.\n{_ending(result, K)}",
+        _table(
+            ["", "log-likelihood", "parameters", "AIC", "BIC"],
+            [
+                _criteria("this model", result.log_likelihood, result.parameters, sample.n),
+                _criteria("independent", alone, sample.p, sample.n),
+            ],
+        ),
+    ]
+    if result.held_out:
+        scores = [[str(size), f"{score:.4f}"] for size, score in result.held_out.items()]
+        sections.append(_table(["components", "held-out mean log-likelihood"], scores))
+    means = zip(names, sample.mean, model.mean(), strict=True)
+    lines = [[name, f"{seen:.4f}", f"{fitted:.4f}"] for name, seen, fitted in means]
+    sections.append(_table(["mean", "observed", "fitted"], lines))
+
+    (observed, errors), fitted = _observed_corr(sample), model.corr()
+    gaps = np.abs(observed - fitted)
+    pairs = sorted(zip(*np.nonzero(np.triu(gaps >= 0, 1)), strict=True), key=lambda ij: -gaps[ij])
+    if pairs:
+        shown = sorted(pairs) if len(pairs) <= _PAIRS_SHOWN else pairs[:_PAIRS_SHOWN]
+        title = "correlation" if len(shown) == len(pairs) else f"correlation, {len(shown)} worst"
+        lines = [
+            [f"{names[i]}, {names[j]}", f"{observed[i, j]:z.3f}", f"{fitted[i, j]:z.3f}"]
+            for i, j in shown
+        ]
+        sections.append(_table([title, "observed", "fitted"], lines))
+    missed = sum(gaps[pair] > max(_WIDE_GAP, _MANY_ERRORS * errors[pair]) for pair in pairs)
+    sections += [textwrap.fill(note, 80) for note in _notes(result, sample, K, missed)]
+    return "\n\n".join(sections)
+
+
+def _ending(result: "FitResult", K: int) -> str:
+    if result.interrupted:
+        return "NOT CONVERGED: the search was interrupted, and this is its best model so far."
+    if not result.converged:
+        return "NOT CONVERGED: the search was still gaining when it reached max_iterations."
+    if K > 1 and result.held_out:
+        return "Stopped when the held-out likelihood no longer rose."
+    return "Converged. This is the highest local maximum found."
+
+
+def _notes(result: "FitResult", sample: Sample, K: int, missed: int) -> list[str]:
+    evidence = [f"{missed} of the correlations are off by more than {_WIDE_GAP}"] if missed else []
+    if K == 1 and (rival := _better_rival(result, sample)):
+        evidence.append(
+            f"a mere mixture of {rival[0]} sets of independent variables reaches a "
+            f"log-likelihood of {rival[1]:.2f}"
+        )
+    notes = []
+    if evidence:
+        if K > 1:
+            verdict, advice = "This mixture misses some of", "Try more components."
+        else:
+            verdict, advice = "One component cannot hold", 'Fit a mixture: components="auto".'
+        if not result.converged and K == 1:
+            verdict = "This unfinished fit does not hold"
+        notes.append(f"{verdict} this data's dependence: {', and '.join(evidence)}. {advice}")
+    if K == 1 and result.parameters > sample.n / 2:
+        notes.append(
+            f"With {result.parameters} parameters for {sample.n:,.10g} rows, expect the model to "
+            "do much worse on new rows than on these."
+        )
+    return notes
+
+
+def _better_rival(result: "FitResult", sample: Sample) -> tuple[int, float] | None:
+    """A Bernoulli mixture whose likelihood is higher by more than BIC would ask, if any."""
+    rng = np.random.default_rng(0)
+    for K in _RIVALS:
+        total = fit_bernoulli(sample, K, rng).score(sample) * sample.n
+        extra = max(parameter_count(sample.p, K, sample.p) - result.parameters, 0)
+        if total - result.log_likelihood > (extra / 2 + 1) * max(math.log(sample.n), 2):
+            return K, total
+    return None
+
+
+@np.errstate(invalid="ignore", divide="ignore")
+def _observed_corr(sample: Sample) -> tuple[Floats, Floats]:
+    """Each pair's correlation over the rows that have both, and a bound on its standard error."""
+    ones, zeros = (sample.rows == 1) * 1.0, (sample.rows == 0) * 1.0
+    a, b, c, d = (x.T * sample.shares @ y for x in (zeros, ones) for y in (zeros, ones))
+    corr = (a * d - b * c) / np.sqrt((a + b) * (c + d) * (a + c) * (b + d))
+    rarest = sample.n * np.minimum.reduce([a + b, c + d, a + c, b + d])
+    return corr, 1 / np.sqrt(2 * rarest)
+
+
+def _criteria(label: str, total: float, parameters: int, n: float) -> list[str]:
+    aic, bic = 2 * parameters - 2 * total, parameters * math.log(n) - 2 * total
+    return [label, f"{total:z.2f}", str(parameters), f"{aic:.2f}", f"{bic:.2f}"]
+
+
+def _table(header: list[str], rows: list[list[str]]) -> str:
+    first, *widths = (max(map(len, column)) for column in zip(header, *rows, strict=True))
+    return "\n".join(
+        "  ".join([label.ljust(first), *map(str.rjust, cells, widths)])
+        for label, *cells in (header, *rows)
+    )
+
+
+def _printable(name: str) -> str:
+    return name if name.isprintable() else repr(name)
