@@ -1,0 +1,169 @@
+"""Models as JSON, exact to the last bit.
+
+A fit can be valid in a way that no later test could prove, so the file records what was known.
+A checksum ties that record to the numbers; a file that has none is examined like any new Σ.
+"""
+
+import hashlib
+import json
+import os
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from binarydist.atomic import FilePath, checked_path, replacing
+from binarydist.errors import BinaryDistError, InputError, InputTypeError, TooLargeError
+from binarydist.numeric.distribution import GrassmannBinary, trusted
+from binarydist.numeric.mixture import Mixture
+from binarydist.numeric.validity import UnknownValidityWarning, Validity
+
+FORMAT_VERSION = 1
+MAX_BYTES = 2**30
+
+Model = GrassmannBinary | Mixture
+
+_CONTENT = ("kind", "names", "codings", "sigma", "validity", "weights", "components")
+
+
+def save(model: Model, path: FilePath) -> None:
+    """Write a model, with its names, validity and codings. A failure leaves the old file intact."""
+    if not isinstance(model, Model):
+        raise InputTypeError(f"expected a GrassmannBinary or a Mixture, not {type(model).__name__}")
+    document: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "kind": "Mixture" if isinstance(model, Mixture) else "GrassmannBinary",
+        "names": list(model.names),
+        "codings": _checked_codings(getattr(model, "codings", {}), model.names),
+    }
+    if isinstance(model, Mixture):
+        document["weights"] = model.weights.tolist()
+        document["components"] = [_component_record(part) for part in model.components]
+    else:
+        document |= _component_record(model)
+    # The checksum comes early so that deleting its line leaves valid JSON.
+    text = _layout({"format_version": FORMAT_VERSION, "checksum": _checksum(document)} | document)
+    with replacing(path) as file:
+        file.write(f"{text}\n".encode(errors="backslashreplace"))
+
+
+def load(path: FilePath) -> Model:
+    """Read a model that `save` wrote. Its `codings` are the labels of 0 and 1 in its data."""
+    try:
+        with checked_path(path).open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: cannot read the file: {error.strerror}") from None
+    try:
+        model = _model(_document(data))
+    except BinaryDistError as error:
+        error.args = (f"{os.fspath(path)}: {error}",)
+        raise
+    parts = model.components if isinstance(model, Mixture) else [model]
+    for reason in {part.validity.reason for part in parts if not part.validity}:
+        warnings.warn(f"Σ may not be valid: {reason}", UnknownValidityWarning, stacklevel=2)
+    return model
+
+
+def _component_record(model: GrassmannBinary) -> dict[str, Any]:
+    validity = {"status": model.validity.status, "reason": model.validity.reason}
+    return {"validity": validity, "sigma": model.sigma.tolist()}
+
+
+def _checksum(document: dict[str, Any]) -> str:
+    """A digest of the content, which spacing, the order of keys and number style do not change."""
+    content = {key: document[key] for key in _CONTENT if key in document}
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _layout(value: Any, indent: str = "") -> str:
+    """JSON with a line for each key and for each row of a matrix."""
+    inner = f"{indent}  "
+    if isinstance(value, dict) and value:
+        lines = [f"{inner}{_layout(key)}: {_layout(item, inner)}" for key, item in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        return "[\n" + ",\n".join(inner + _layout(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def _document(data: bytes) -> dict[str, Any]:
+    if len(data) > MAX_BYTES:
+        raise TooLargeError(f"the file holds more than the limit of {MAX_BYTES:,} bytes")
+    if not data.strip():
+        raise InputError("the file is empty")
+    try:
+        # Given bytes, json finds the Unicode encoding. Some editors write 1.0 as 1.
+        document = json.loads(data, parse_int=float)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not a saved model, or a damaged one: {error}") from None
+    if not isinstance(document, dict) or "format_version" not in document:
+        raise InputError("this is not a saved model: it has no format_version")
+    version = document["format_version"]
+    if type(version) is float and version > FORMAT_VERSION:
+        raise InputError(
+            f"the file has format_version {version:g}, which is newer than the {FORMAT_VERSION} "
+            "that this version of binarydist reads; upgrade it"
+        )
+    if type(version) is not float or version != FORMAT_VERSION:
+        raise InputError(f"the file is damaged: its format_version is {version!r}")
+    return document
+
+
+def _model(document: dict[str, Any]) -> Model:
+    kind, names = _field(document, "kind", str), _field(document, "names", list)
+    if kind not in ("GrassmannBinary", "Mixture"):
+        raise InputError(f'"kind" must be "GrassmannBinary" or "Mixture", not {kind!r}')
+    records = _field(document, "components", list) if kind == "Mixture" else [document]
+    matrices = [_sigma(record) for record in records]
+    if "checksum" not in document:
+        with warnings.catch_warnings(action="ignore", category=UnknownValidityWarning):
+            parts = [GrassmannBinary(sigma, names) for sigma in matrices]  # `load` warns
+    elif document["checksum"] == _checksum(document):
+        pairs = zip(matrices, map(_validity, records), strict=True)
+        parts = [trusted(sigma, names, validity) for sigma, validity in pairs]
+    else:
+        raise InputError(
+            "the file is damaged, or was edited after it was saved: its checksum does not match. "
+            'To load an edited model and have it checked afresh, delete the "checksum" line'
+        )
+    model = Mixture(parts, _field(document, "weights", list)) if kind == "Mixture" else parts[0]
+    codings = _checked_codings(document.get("codings", {}), model.names)
+    model.codings = codings  # type: ignore[union-attr]
+    return model
+
+
+def _field(record: Any, key: str, kind: type) -> Any:
+    if not isinstance(record, dict) or key not in record:
+        raise InputError(f'the file is damaged: "{key}" is missing')
+    if not isinstance(record[key], kind):
+        wanted = {"str": "a string", "list": "a list", "dict": "an object"}[kind.__name__]
+        raise InputError(f'the file is damaged: "{key}" must be {wanted}')
+    return record[key]
+
+
+def _sigma(record: Any) -> Any:
+    rows = _field(record, "sigma", list)
+    for i, row in enumerate(rows):
+        if not isinstance(row, list) or not set(map(type, row)) <= {float}:
+            raise InputError(f'the file is damaged: row {i + 1} of "sigma" is not all numbers')
+    return rows or np.empty((0, 0))
+
+
+def _validity(record: dict[str, Any]) -> Validity:
+    validity = _field(record, "validity", dict)
+    is_valid = _field(validity, "status", str) == "valid"
+    return Validity("valid" if is_valid else "unknown", _field(validity, "reason", str))
+
+
+def _checked_codings(codings: Any, names: tuple[str, ...]) -> dict[str, tuple[str, str]]:
+    if not isinstance(codings, Mapping):
+        raise InputError("codings must map names to the labels of 0 and 1")
+    for name, labels in codings.items():
+        if name not in names:
+            raise InputError(f"there is a coding for {name!r}, which is not a variable")
+        is_pair = isinstance(labels, list | tuple) and len(labels) == 2
+        if not is_pair or not all(isinstance(x, str) for x in labels) or labels[0] == labels[1]:
+            raise InputError(f"the coding of {name!r} must be two different texts, not {labels!r}")
+    return {name: (zero, one) for name, (zero, one) in codings.items()}
