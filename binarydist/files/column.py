@@ -43,6 +43,11 @@ class Column:
         """The distinct texts, in the order of `counts`."""
         return [self.body.words[word] for word in self.counts]
 
+    @property
+    def labels_every_row(self) -> bool:
+        """Whether it is blank only in the rows that are blank throughout."""
+        return not self.body.cells[self.cells == 0].any()
+
     def texts(self) -> tuple[str, ...]:
         return tuple(map(self.body.words.__getitem__, self.cells.tolist()))
 

@@ -206,7 +206,7 @@ def data_rows(
     body: Grid, names: list[str] | None, empty_rows: str | None, notes: list[str]
 ) -> Grid:
     """The body without what is no observation, checked to be a rectangle."""
-    is_empty = ~body.cells.any(axis=1)
+    is_empty = body.cells.max(axis=1) == 0
     if is_empty.all() and not body.widths.any():
         raise InputError("there are no rows of data")
     end = len(body) - int(np.argmin(is_empty[::-1])) if not is_empty.all() else 0

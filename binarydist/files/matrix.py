@@ -60,7 +60,7 @@ def read_matrix(
     with naming(path):
         data, ignored = read_bytes(path), line_numbers(ignore_lines)
         if is_workbook(data):
-            rows = sheet_rows(data, sheet, ignored)
+            rows = sheet_rows(data, sheet, ignored, notes)
         else:
             text, declared = without_wrapping(decode(data, encoding, notes), ignored)
             rows = _text_rows(text, separator or declared)
@@ -72,7 +72,7 @@ def read_matrix(
 def _text_rows(text: str, separator: str | None) -> list[Row]:
     if re.match(r'\s*\{\s*"', text):
         return _json_rows(text)
-    text = re.sub(r"(?m)(^ *|(?<=[\d\],;]) +)#( .*)?$", "", text)
+    text = re.sub(r"(?m)(^ *(#|%|//)|(?<=[\d\],;]) +#)( .*)?$", "", text)
     if latex := _LATEX.search(text):
         body = re.sub(r"\\[dt]?frac\{(-?\d+)\}\{(\d+)\}", r"\1/\2", latex[2])
         return list(enumerate((row.split("&") for row in body.split(r"\\")), 1))

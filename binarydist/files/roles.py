@@ -29,7 +29,7 @@ def columns_of(
     body: Grid, names: list[str] | None, missing: Set[str], notes: list[str]
 ) -> list[Column]:
     """The table's columns, without those that have neither a name nor a cell."""
-    is_filled = body.cells.any(axis=0)
+    is_filled = body.cells.max(axis=0) > 0
     filled = np.flatnonzero(is_filled).tolist() or [0, int(body.widths.max()) - 1]
     if names and names[0] and len(names) == filled[-1]:
         first = Column(body, 0, "", missing, is_corner=True)
@@ -93,7 +93,7 @@ def _holds_counts(column: Column) -> bool:
     return bool(numbers and _COUNT_NAME.fullmatch(folded(column.name)))
 
 
-def read_weights(column: Column) -> NDArray[np.float64]:
+def read_weights(column: Column, values: NDArray[np.float64]) -> NDArray[np.float64]:
     """A column of numbers, none of them negative or missing."""
 
     def weight(label: str) -> float:
@@ -111,6 +111,11 @@ def read_weights(column: Column) -> NDArray[np.float64]:
     for row in np.flatnonzero(np.isnan(weights)):
         raise InputError(
             f"{column}, row {row + 1} (line {column.body.lines[row]}): the weight is missing"
+        )
+    if len(weights) > 2 and np.isnan(values[-1]).all() and weights[-1] == weights[:-1].sum():
+        raise InputError(
+            f"line {column.body.lines[-1]} holds only the total of {column}; "
+            "leave it out with the option ignore_lines"
         )
     return weights
 

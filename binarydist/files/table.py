@@ -18,6 +18,7 @@ from binarydist.files.grid import Grid, line_numbers, split, without_wrapping
 from binarydist.files.layout import data_rows, header_and_body
 from binarydist.files.source import decode, naming, read_bytes
 from binarydist.files.workbook import is_workbook, sheet_rows
+from binarydist.variables import Variables
 
 
 class Named(Protocol):
@@ -46,6 +47,16 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names. With these and `table[name]`, a model reads it as it does a data frame."""
+        return self.names
+
+    def __getitem__(self, name: str) -> NDArray[np.float64]:
+        if not isinstance(name, str):
+            raise InputTypeError(f"a table is indexed by name, not by {name!r}; see its values")
+        return self.values[:, Variables(self.names).index(name)]
 
     def __repr__(self) -> str:
         weighted = "" if self.weights is None else f", total weight {self.weights.sum():g}"
@@ -91,16 +102,25 @@ def read_table(
     with naming(path):
         grid = _grid(path, separator, encoding, sheet, line_numbers(ignore_lines), notes)
         titles, body = header_and_body(grid, header, expected, marks, notes)
-        body = data_rows(body, titles, empty_rows, notes)
-        columns = roles.columns_of(body, titles, marks, notes)
-        variables, counts = _variables(columns, expected, weights, _texts(ignore_columns), notes)
+        left_out = _texts(ignore_columns)
+        for choice in (empty_rows, "skip"):
+            decided: list[str] = []
+            rows = data_rows(body, titles, choice, decided)
+            columns = roles.columns_of(rows, titles, marks, decided)
+            variables, counts = _variables(columns, expected, weights, left_out, decided)
+            # Where every other row has a count or an index, an empty one is no observation.
+            is_labelled = any(c.labels_every_row for c in columns if c not in variables)
+            if choice or not is_labelled or rows.cells.any(axis=1).all():
+                break
+            notes.append("skipped the empty rows, which lack the count or index that others have")
+        notes += decided
         names = expected or roles.variable_names(variables, notes)
         known = [getattr(like, "codings", {}).get(name) for name in names]
         values, codings = code_columns(variables, known, _ones(variables, _texts(ones)), notes)
         return Table(
             values,
             names,
-            None if counts is None else roles.read_weights(counts),
+            None if counts is None else roles.read_weights(counts, values),
             dict(zip(names, codings, strict=True)),
             _other_columns(columns, variables, names),
             tuple(notes),
@@ -134,7 +154,7 @@ def _grid(
 ) -> Grid:
     data = read_bytes(path)
     if is_workbook(data):
-        return Grid.of(sheet_rows(data, sheet, ignored))
+        return Grid.of(sheet_rows(data, sheet, ignored, notes))
     text, declared = without_wrapping(decode(data, encoding, notes), ignored)
     # numpy.savetxt writes its header as a comment.
     if comments := re.match(r"(# [^\W\d].*\n)+", text):

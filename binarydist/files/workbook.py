@@ -16,12 +16,12 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def sheet_rows(data: bytes, sheet: str | None, ignored: set[int]) -> list[Row]:
-    """The rows of the sheet named, or of the only one that holds anything, all of one width."""
+def sheet_rows(data: bytes, sheet: str | None, ignored: set[int], notes: list[str]) -> list[Row]:
+    """The rows of the sheet named, or of the only one that holds a table, all of one width."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it cannot keep
-            rows = _values(data, sheet)
+            rows = _values(data, sheet, notes)
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error class of its own for a damaged file
@@ -36,7 +36,7 @@ def sheet_rows(data: bytes, sheet: str | None, ignored: set[int]) -> list[Row]:
     ]
 
 
-def _values(data: bytes, name: str | None) -> list[list[Any]]:
+def _values(data: bytes, name: str | None, notes: list[str]) -> list[list[Any]]:
     try:
         from openpyxl import load_workbook
     except ImportError:
@@ -45,12 +45,12 @@ def _values(data: bytes, name: str | None) -> list[list[Any]]:
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
             raise TooLargeError(f"the workbook unpacks to more than {MAX_BYTES:,} bytes")
     with closing(load_workbook(io.BytesIO(data), read_only=True)) as book:
-        sheet = _choose_sheet(book, name)
+        sheet = _choose_sheet(book, name, notes)
         rows = [list(row) for row in sheet.values]
     formulas = {(i, j) for i, row in enumerate(rows) for j, v in enumerate(row) if _is_formula(v)}
     if formulas:
         with closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
-            for i, row in enumerate(_choose_sheet(book, sheet.title).rows):
+            for i, row in enumerate(_choose_sheet(book, sheet.title, notes).rows):
                 for j, cell in enumerate(row):
                     # A program that writes a formula may store no result, which is not "missing".
                     if (i, j) in formulas and cell.value is None and cell.data_type == "n":
@@ -62,7 +62,7 @@ def _values(data: bytes, name: str | None) -> list[list[Any]]:
     return rows
 
 
-def _choose_sheet(book: Any, name: str | None) -> Any:
+def _choose_sheet(book: Any, name: str | None, notes: list[str]) -> Any:
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     for sheet in sheets.values():
         sheet.reset_dimensions()  # some programs record a size that cuts the table short
@@ -78,11 +78,25 @@ def _choose_sheet(book: Any, name: str | None) -> Any:
         if sheet.sheet_state == "visible" and any(v is not None for r in sheet.values for v in r)
     ]
     if len(filled) > 1:
-        raise InputError(
-            f"the workbook has the sheets {listing(map(quoted, filled))}; "
-            "choose one with the option sheet"
-        )
+        titles = listing(map(quoted, filled))
+        filled = [title for title in filled if not _is_prose(sheets[title])]
+        if len(filled) != 1:
+            raise InputError(
+                f"the workbook has the sheets {titles}; choose one with the option sheet"
+            )
+        notes.append(f"of the sheets {titles}, only {quoted(filled[0])} holds a table")
     return sheets[filled[0]] if filled else book.worksheets[0]
+
+
+def _is_prose(sheet: Any) -> bool:
+    """Whether a sheet has only lines of text, each in one cell and none like another."""
+    lines = set()
+    for row in sheet.values:
+        if cells := [value for value in row if value is not None]:
+            if len(cells) > 1 or not isinstance(cells[0], str) or cells[0] in lines:
+                return False
+            lines.add(cells[0])
+    return True
 
 
 def _is_formula(value: Any) -> bool:

@@ -97,6 +97,6 @@ def _csv(columns: Sequence[list[str]]) -> str:
     cells = set().union(*columns)
     needs_quotes = any(mark in "".join(cells) for mark in ";\t\r")
     text = io.StringIO()
-    quoting = csv.QUOTE_ALL if needs_quotes else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_ALL if needs_quotes else csv.QUOTE_MINIMAL
     csv.writer(text, lineterminator="\n", quoting=quoting).writerows(zip(*columns, strict=True))
     return text.getvalue()

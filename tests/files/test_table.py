@@ -13,6 +13,7 @@ from numpy.testing import assert_array_equal
 
 from binarydist.errors import BinaryDistError, InputError, InputTypeError
 from binarydist.files import read_matrix, read_table
+from binarydist.numeric import GrassmannBinary
 
 CLEAN = "a,b,c\n1,0,1\n0,1,\n1,1,0\n0,0,1\n"
 VALUES = [[1, 0, 1], [0, 1, nan], [1, 1, 0], [0, 0, 1]]
@@ -124,6 +125,12 @@ def test_empty_rows_can_be_kept_or_skipped(read):
     assert [len(read(text, empty_rows=choice)) for choice in (None, "keep", "skip")] == [3, 5, 2]
 
 
+def test_an_empty_row_among_counted_ones_is_no_observation(read):
+    table = read("a,count\n1,3\n,\n,4\n0,5")
+    assert_array_equal(table.weights, [3, 4, 5])
+    assert "skipped the empty rows" in table.notes[0]
+
+
 def test_a_single_column(read):
     assert_array_equal(read("has cough\n1\n\n0\n\n"), [[1], [nan], [0]])
     assert_array_equal(read("state\nnot sick\nsick\nsick\nnot sick"), [[0], [1], [1], [0]])
@@ -189,6 +196,7 @@ def test_an_error_names_the_option_that_settles_it(read, content, message, optio
         ("a,b\nred,1\ngreen,0\nblue,1", "'a', row 3.*'blue'"),
         ("a,b\n1,0\na,b\n0,1", "row 2.*'a'"),
         ("a,count\n1,-3\n0,1", "'-3' is not a weight"),
+        ("a,count\n1,3\n0,1\n,4", "line 4 holds only the total"),
         ("a,count\n1,\n0,1", "weight is missing"),
         ('a,b\n"1,0\n0,1\n1,1', "quotation mark"),
     ],
@@ -247,6 +255,11 @@ def test_a_file_is_read_by_a_models_names_and_codings(read, content):
 def test_a_file_that_does_not_suit_the_model(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content, like=MODEL)
+
+
+def test_a_model_matches_a_table_by_name(read):
+    model = GrassmannBinary(np.diag([0.5, 0.25]), names=["b", "a"])
+    assert model.pmf(read("a,b\n1,0\n0,")) == pytest.approx([0.125, 0.75])
 
 
 def test_standard_input(monkeypatch):

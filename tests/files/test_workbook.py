@@ -43,6 +43,12 @@ def test_one_of_several_sheets_must_be_chosen(workbook):
     assert_array_equal(read_table(path, sheet="second"), [[1, 1]])
 
 
+def test_a_sheet_of_notes_is_passed_over(workbook):
+    table = read_table(workbook(about=[["Collected in May"]], data=[[1, 0]]))
+    assert_array_equal(table, [[1, 0]])
+    assert "only 'data' holds a table" in table.notes[0]
+
+
 def test_a_formula_with_no_result_is_not_a_missing_value(workbook):
     with pytest.raises(InputError, match="cell B2"):
         read_table(workbook(data=[["a", "b"], [1, "=1-A2"]]))
