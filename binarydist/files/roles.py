@@ -144,7 +144,7 @@ def _is_index(column: Column) -> bool:
         return is_distinct or len(labels) >= _ROWS_FOR_AN_INDEX
     if _has_index_name(column):
         return (is_distinct and n > 2) or len(labels) >= _ROWS_FOR_AN_INDEX
-    if not is_distinct:
+    if not is_distinct or (column.name and n < _ROWS_FOR_AN_INDEX):
         return False
     if not any(map(is_number, labels)):
         return n >= _ROWS_FOR_AN_INDEX

@@ -193,6 +193,7 @@ def test_an_error_names_the_option_that_settles_it(read, content, message, optio
         ("a,a\n1,0\n0,1", "'a' is repeated"),
         ("a,b\n0,1\n1,0\n2,1", r"'a', row 3 \(line 4\): '2'"),
         ("2,1\n0,0\n1,1\n0,1", r"column 1, row 1 \(line 1\): '2'"),
+        ("a,b\n1,0\n2,1\n3,1", "'a', row 3.*'3'"),
         ("a,b\nred,1\ngreen,0\nblue,1", "'a', row 3.*'blue'"),
         ("a,b\n1,0\na,b\n0,1", "row 2.*'a'"),
         ("a,count\n1,-3\n0,1", "'-3' is not a weight"),
