@@ -8,6 +8,7 @@ import textwrap
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -32,7 +33,10 @@ _PIECE = re.compile(
     r"|(?P<words>(?:[\w ,.:;!?'()\[\]=+*/-](?!\u0304)(?<!_))+)|.",
     re.ASCII | re.DOTALL,
 )
-_LATEX_BRACKET_OR_SIGN = re.compile(r"\\left\b|\\right\b|\\begin\b|\\end\b|\\[{}]|[{}]| [+-] ")
+_TEXT_BRACKET_OR_SIGN = re.compile(r"\([^()]{0,40}\)|(?P<cut> [+-] |(?<=\))\*(?=\()| (?=\())")
+_LATEX_BRACKET_OR_SIGN = re.compile(
+    r"\\(?:left|right|begin|end)\b|\\[{}]|[{}]|(?P<cut> [+-] | \\, (?=\\left\(|\\Bigl|\\exp))"
+)
 
 
 class Display(NamedTuple):
@@ -46,6 +50,8 @@ class Display(NamedTuple):
         """For an Element, a SymPy object, or anything else that has `to_latex`."""
         if hasattr(value, "to_latex"):
             return Display(str(value), value.to_latex())
+        if isinstance(value, sp.Ne):
+            return Display(" ≠ ".join(map(scalar_text, value.args)), scalar_latex(value))
         if isinstance(value, sp.Basic | sp.MatrixBase):
             return Display(scalar_text(value), scalar_latex(value))
         return Display(str(value), words_latex(str(value)))
@@ -151,22 +157,22 @@ def _shown(step: Step) -> Display:
 
 
 def _text_lines(text: str) -> Iterator[str]:
-    """Indented, and broken before a + or a − where it is too long."""
+    """Indented, and broken between terms or factors, but not inside a short bracket."""
     for line in text.splitlines():
-        first, *rest = _fill(re.split(r"(?= [+-] )", line), _TEXT_WIDTH - 8, len)
-        yield from ["     " + first, *("        " + each for each in rest)]
+        cuts = [found.start() for found in _TEXT_BRACKET_OR_SIGN.finditer(line) if found["cut"]]
+        first, *rest = _fill(line, cuts, _TEXT_WIDTH - 9, len)
+        yield from ["     " + first, *("         " + each.lstrip() for each in rest)]
 
 
 def _latex_lines(latex: str) -> list[str]:
-    """Broken before a + or a − that is in no group, where it is too long."""
-    cuts, depth = [0], 0
+    """Broken between terms or factors that are in no group."""
+    cuts, depth = [], 0
     for found in _LATEX_BRACKET_OR_SIGN.finditer(latex):
         depth += found[0] in (r"\left", r"\begin", "{")
         depth -= found[0] in (r"\right", r"\end", "}")
-        if depth == 0 and found[0] in (" + ", " - "):
+        if depth == 0 and found["cut"]:
             cuts.append(found.start())
-    pieces = [latex[start:stop] for start, stop in zip(cuts, [*cuts[1:], None], strict=True)]
-    return _fill(pieces, _LATEX_WIDTH, _typeset_length)
+    return _fill(latex, cuts, _LATEX_WIDTH, _typeset_length)
 
 
 def _typeset_length(latex: str) -> int:
@@ -174,7 +180,8 @@ def _typeset_length(latex: str) -> int:
     return len(re.sub(r"\\[A-Za-z]+", "x", visible)) + 1
 
 
-def _fill(pieces: list[str], width: int, length: Callable[[str], int]) -> list[str]:
+def _fill(text: str, cuts: list[int], width: int, length: Callable[[str], int]) -> list[str]:
+    pieces = [text[start:stop] for start, stop in pairwise([0, *cuts, len(text)])]
     lines = pieces[:1]
     for piece in pieces[1:]:
         if length(lines[-1] + piece) > width:

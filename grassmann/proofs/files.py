@@ -1,0 +1,66 @@
+"""Derivation files: decoding them, and checking each claim against the expression before it."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from grassmann.errors import InputError
+from grassmann.proofs.evaluation import evaluate, located
+from grassmann.proofs.parsing import chains
+from grassmann.proofs.scope import Scope, Value
+from grassmann.proofs.sizes import text_limits
+from grassmann.proofs.tokens import ParseError, Place
+from grassmann.proofs.verdicts import Verdict
+from grassmann.proofs.verification import verify
+
+# UTF-32's marks come first, as one of them starts with one of UTF-16's.
+_MARKED = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
+
+
+class Finding(NamedTuple):
+    """The verdict on a claim. `mends` is set if it only undoes the slip of the claim before it."""
+
+    place: Place
+    verdict: Verdict
+    mends: Place | None = None
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32. Bytes of an older code page may stand in comments only."""
+    encoding = next((name for name, marks in _MARKED.items() if data.startswith(marks)), "utf-8")
+    if encoding == "utf-8" and data.count(0) > len(data) / 8:
+        encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
+    text = data.decode(encoding, errors="replace")
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", text.removeprefix("\ufeff")), 1):
+        if (column := line.partition("#")[0].find("\ufffd")) >= 0:
+            cause = f"this is not {encoding.upper()} text: save the file as UTF-8"
+            raise ParseError(cause, Place(number, column + 1))
+    return text
+
+
+def check(text: str, scope: Scope) -> Iterator[Finding]:
+    has_claims = False
+    for name, ((start, node), *claims) in chains(text, scope):
+        previous = evaluate(node, scope)
+        if name:
+            with located(name.place):
+                scope.define(name.text, previous)
+        elif not claims:
+            raise ParseError("nothing is claimed of this expression: is an `=` missing?", start)
+        slip: tuple[Place, Value] | None = None  # the last wrong claim, and the value before it
+        for place, node in claims:
+            value = evaluate(node, scope)
+            with located(place), text_limits():
+                verdict = verify(previous, value)
+                is_wrong = verdict.status == "refuted"
+                mends = slip[0] if slip and is_wrong and verify(slip[1], value) else None
+            yield Finding(place, verdict, mends)
+            if is_wrong:
+                slip = None if mends else (place, previous)
+            previous, has_claims = value, True
+    if not has_claims:
+        raise InputError("there is no claim to check: write one as `expression = expression`")

@@ -1,0 +1,114 @@
+"""Telling when two spellings are one name, and when a name is a generator mistyped.
+
+A generator taken for a commuting symbol gives a wrong sign and no error. So an undeclared name
+that comes close to a generator is refused, though it could be an innocent symbol.
+"""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from functools import lru_cache
+
+from grassmann.algebra.names import GREEK, Name
+from grassmann.errors import InputError
+
+_WORDS = {letter: word for word, letter in GREEK.items()}
+_BARS = "\u0304\u0305"
+# Cyrillic and Greek letters that look like Latin ones.
+_LOOKALIKES = str.maketrans(
+    "аеорсухіјАВСЕНКМОРТХοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "aeopcyxijABCEHKMOPTXoABEZHIKMNOPTYX"
+)
+_ONE_LETTER_NAME = re.compile(rf"([^\W\d_](?:[{_BARS}]|bar)?(?:_[^\W_]+|[0-9₀-₉ᵢ-ᵥₐ-ₜⱼ']+)*)")
+
+
+@lru_cache(maxsize=4096)
+def canonical(name: str) -> str:
+    """One spelling for all of θ̄₁, ϑ̄1 and thetabar1."""
+    name = re.sub("[ᵢ-ᵥₐ-ₜⱼ]+", r"_\g<0>", name)
+    name = re.sub(f"[{_BARS}]", "bar", unicodedata.normalize("NFKD", name))
+    name = unicodedata.normalize("NFC", name)
+    found = re.fullmatch(r"(.)((?:bar)?(?:[0-9_'].*)?)", name)
+    return _WORDS.get(found[1], found[1]) + found[2] if found else name
+
+
+def letters(name: str) -> list[str]:
+    """A run with Greek or barred letters, such as mψ̄ψ, as single letters. Else nothing."""
+    spelled = unicodedata.normalize("NFD", name)
+    if not re.search(f"[{_BARS}]|[α-ωΑ-Ω]", unicodedata.normalize("NFKD", name)):
+        return []
+    found = _ONE_LETTER_NAME.findall(spelled)
+    return found if len(found) > 1 and "".join(found) == spelled else []
+
+
+class Generators:
+    """The names of the declared generators, indexed to find near misses quickly."""
+
+    def __init__(self) -> None:
+        self._names: set[str] = set()
+        self._by_stem: dict[str, Name] = {}
+        self._by_shortening: dict[str, str] = {}
+
+    def add(self, name: Name) -> None:
+        spelled = name.ascii()
+        self._names.add(spelled)
+        if name.suffix or name.stem not in self._by_stem:
+            self._by_stem[name.stem] = name
+        if len(name.stem) >= 3:
+            self._by_shortening.update(dict.fromkeys(_shortenings(spelled.lower()), spelled))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._names
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def resemblance(self, typed: str) -> str | None:
+        """How an undeclared name is like a generator, in words, if it is."""
+        name = canonical(typed)
+        if (latin := name.translate(_LOOKALIKES)) in self._names:
+            return f"looks like the generator {latin}, but has a letter of another alphabet"
+        stem = _stem(name)
+        if (relative := self._by_stem.get(stem)) and not _is_coefficient(name, relative):
+            return f"looks like the generator {relative.ascii()}"
+        if re.search(f"[{_BARS}]", unicodedata.normalize("NFD", typed)):
+            return "has a bar, as a generator does"
+        if stem not in GREEK and (factors := _run_together(name, self._names)):
+            return f"looks like the product {'*'.join(factors)}"
+        is_other_letter = stem in GREEK and (stem == name or stem.lower() not in self._by_stem)
+        if not is_other_letter and len(name) >= 3:
+            for shortened in _shortenings(name.lower()):
+                if shortened in self._by_shortening:
+                    return f"looks like the generator {self._by_shortening[shortened]}"
+        return None
+
+
+def _stem(name: str) -> str:
+    try:
+        return Name.read(name).stem
+    except InputError:
+        return name
+
+
+def _is_coefficient(name: str, generator: Name) -> bool:
+    """As c0 and c1 are in c0 + c1*c, where the generators have no numbers."""
+    is_latin = len(generator.stem) == 1 and not generator.suffix
+    return is_latin and bool(re.fullmatch(r"._?[0-9_]+|._\w+", name))
+
+
+def _shortenings(name: str) -> Iterator[str]:
+    """Two names are one slip of a finger apart if they share one of these."""
+    yield name
+    yield from (name[:i] + name[i + 1 :] for i in range(len(name)))
+
+
+def _run_together(name: str, generators: Collection[str]) -> list[str]:
+    """The factors of a name that is generators with no `*` between, after a short coefficient."""
+    tails: dict[int, list[str]] = {len(name): []}
+    for start in reversed(range(len(name))):
+        for stop in [stop for stop in tails if name[start:stop] in generators]:
+            tails[start] = [name[start:stop], *tails[stop]]
+    for start in sorted(tails)[:-1]:
+        head = name[:start]
+        if len(head) <= 1 or head in GREEK or re.fullmatch(r"\D\d+", head):
+            return [head, *tails[start]] if head else tails[start]
+    return [name[:-1], name[-1]] if name[:-1] in generators and len(name) == 2 else []
