@@ -187,7 +187,7 @@ def dominance(rows: Floats) -> Floats:
 
 
 def _nearest_dominant(rows: Floats) -> Floats:
-    """The nearest rows whose dominance is at least _MARGIN: shrink the rest, and raise the diagonal."""
+    """The nearest rows that are dominant by _MARGIN: raise the diagonal and shrink the rest."""
     diagonal = _diagonal(rows)
     sizes = np.abs(rows)
     sizes[diagonal] = 0

@@ -4,6 +4,8 @@ The factorisation Σ − diag(1 − x) = LU is Crout's, in tiles of 4 × 4. A ti
 all of its updates in sixteen registers, and is written once. L and Uᵀ are stored alike, as
 [tile row, k, entry of the tile, lane], so that the inner loop reads both in sequence and one
 routine computes both.
+
+Numba's cache watches this file alone: touch it after changing `vectors` or `reference`.
 """
 
 from typing import Any

@@ -13,12 +13,12 @@ def table(parameter: Parameter, out: Floats, first: int) -> None:
     if not p:
         out[:] = 1
         return
-    magnitude = parameter.balanced_magnitude.diagonal()
+    magnitudes = parameter.mean_magnitudes
     S, zero_chance, added = np.empty((p, p, p)), np.empty((p, p)), np.empty((p, p))
     S[0] = parameter.balanced
     zero_chance[0] = 1 - S[0].diagonal()
-    added[0] = magnitude - np.abs(S[0].diagonal())
-    _walk(S, zero_chance, added, ROUNDING * magnitude, out, first)
+    added[0] = magnitudes[1] - np.abs(S[0].diagonal())
+    _walk(S, zero_chance, added, ROUNDING * magnitudes, out, first)
 
 
 @kernel
@@ -26,21 +26,21 @@ def _walk(
     S: Floats,
     zero_chance: Floats,
     added: Floats,
-    noise: Floats,
+    noises: Floats,
     out: Floats,
     first: int,
 ) -> None:
     # Unsigned indices spare each access Numba's test for a negative one.
-    one, p = np.uint64(1), np.uint64(len(noise))
-    weight, trust = np.ones(len(noise)), np.ones(len(noise))
+    one, p = np.uint64(1), np.uint64(len(S))
+    weight, trust = np.ones(len(S)), np.ones(len(S))
     k, done = np.uint64(0), np.uint64(0)
     while done < np.uint64(len(out)):
         position = np.uint64(first) + done
         below = one << (p - one - k)
         x = position & below
-        chance = S[k, k, k] if x else zero_chance[k, k]
+        chance, noise = (S[k, k, k], noises[1, k]) if x else (zero_chance[k, k], noises[0, k])
         kept = 1.0 if chance >= added[k, k] else chance / added[k, k]
-        if chance > noise[k] and kept > SMALL_PIVOT and trust[k] * kept > LEAST_TRUST:
+        if chance > noise and kept > SMALL_PIVOT and trust[k] * kept > LEAST_TRUST:
             if below > one:
                 child = k + one
                 scale = 1 / (chance if x else -chance)
@@ -59,7 +59,7 @@ def _walk(
             row = column = 0.0
             for i in range(k + one, p):
                 row, column = max(row, abs(S[k, k, i])), max(column, abs(S[k, i, k]))
-            impossible = abs(chance) <= noise[k] and row * column <= ROUNDING
+            impossible = abs(chance) <= noise and row * column <= ROUNDING
             for i in range(done, min(done + below, np.uint64(len(out)))):
                 out[i] = 0.0 if impossible else np.nan
         done += below

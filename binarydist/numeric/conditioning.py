@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from binarydist.numeric import paths
-from binarydist.numeric.parameter import ROUNDING, Floats, Parameter
+from binarydist.numeric.parameter import EPS, ROUNDING, Floats, Parameter
 from binarydist.numeric.pivoted import state_matrices
 from binarydist.numeric.reference import SMALL_PIVOT
 from binarydist.numeric.rows import MISSING, Codes
@@ -25,8 +25,8 @@ def event_codes(p: int, evidence: Mapping[int, int]) -> Codes:
     return codes
 
 
-def conditional(parameter: Parameter, evidence: Mapping[int, int]) -> Parameter:
-    """Σ_RR − Σ_RC [Σ_CC − diag(1 − x_C)]⁻¹ Σ_CR, for evidence that is possible."""
+def conditional(parameter: Parameter, evidence: Mapping[int, int]) -> Parameter | None:
+    """Σ_RR − Σ_RC [Σ_CC − diag(1 − x_C)]⁻¹ Σ_CR for possible evidence; None if it is all noise."""
     if not evidence:
         return parameter
     c = len(evidence)
@@ -40,9 +40,12 @@ def conditional(parameter: Parameter, evidence: Mapping[int, int]) -> Parameter:
     # The result is [−Y I] Σ [−Z I]ᵀ, which shows how it inherits Σ's rounding.
     Y = solve_triangular(A[C, C], A[R, C].T, trans="T", lower=True, unit_diagonal=True).T
     Z = solve_triangular(A[C, C], A[C, R])
-    E = ordered.magnitude
+    E = ordered.magnitude.copy()
+    np.fill_diagonal(E[C, C], ordered.mean_magnitudes[list(evidence.values()), range(c)])
     columns = np.hypot(E[:, R], product_magnitude(E[:, C], Z))
     magnitude = np.hypot(columns[R], product_magnitude(Y, columns[C]))
+    if not (EPS * magnitude.diagonal() < 1e-4).all():
+        return None
     return computed(parameter, sigma, magnitude)
 
 
@@ -67,7 +70,9 @@ def flipped(parameter: Parameter, indices: list[int]) -> Parameter:
     sigma = parameter.sigma.copy()
     sigma[:, indices] = 0 - sigma[:, indices]
     sigma[indices, indices] += 1
-    return replace(parameter, sigma=sigma, magnitude=np.maximum(parameter.magnitude, np.abs(sigma)))
+    magnitude = parameter.magnitude.copy()
+    magnitude[indices, indices] = parameter.mean_magnitudes[0, indices]
+    return replace(parameter, sigma=sigma, magnitude=np.maximum(magnitude, np.abs(sigma)))
 
 
 def inverse(sigma: Floats) -> Floats:

@@ -65,6 +65,8 @@ def _is_semidefinite(A: Floats) -> bool:
 @np.errstate(all="ignore")
 def _quotient(C: Floats, H: Floats, symbol: str, *, known_valid: bool) -> Parameter:
     """Σ = CH⁻¹, with the rounding that it inherits: δΣ = (δC − Σ δH) H⁻¹."""
+    inverse: Any
+    sigma: Any
     shifts = balancing_shifts(H)
     C, H = np.ldexp(C, shifts), np.ldexp(H, shifts)
     try:

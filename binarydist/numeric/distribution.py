@@ -177,11 +177,13 @@ class GrassmannBinary:
         evidence = self._variables.evidence(given)
         with self._naming_states():
             log_chance = paths.logpmf(self._parameter, conditioning.event_codes(self.p, evidence))
+        refusal = f"cannot condition on {self._variables.describe(evidence)}"
         if log_chance[0] == -math.inf:
-            event = self._variables.describe(evidence)
-            raise ImpossibleEventError(f"cannot condition on {event}: it has probability 0")
-        rest = self._variables.select(self._variables.others(evidence))
-        return self._derive(conditioning.conditional(self._parameter, evidence), rest)
+            raise ImpossibleEventError(f"{refusal}: it has probability 0")
+        parameter = conditioning.conditional(self._parameter, evidence)
+        if parameter is None:
+            raise ImpossibleEventError(f"{refusal}: it is within rounding of being impossible")
+        return self._derive(parameter, self._variables.select(self._variables.others(evidence)))
 
     def flip(self, variables: Selection) -> Self:
         """The distribution with 0 and 1 exchanged in these variables."""
@@ -271,7 +273,8 @@ class GrassmannBinary:
         """Whether another model or Σ has the same probabilities: same, different or unknown."""
         if not isinstance(rtol, float | int) or not 0 <= rtol < 1:
             raise InputError(f"rtol must be a number from 0 up to 1, not {rtol!r}")
-        return gauge.compare(self._parameter, self._aligned(other), self.names, rtol)
+        with self._naming_states():
+            return gauge.compare(self._parameter, self._aligned(other), self.names, rtol)
 
     def _aligned(self, other: Any) -> Parameter:
         """Another model's parameter in our order: by name, or by position if one has no names."""

@@ -55,13 +55,14 @@ def compare(P: Parameter, Q: Parameter, names: tuple[str, ...], rtol: float) -> 
     """Compare group by group: by gauge, by table, or else by looking for a difference."""
     status: Literal["same", "unknown"] = "same"
     for group in common_groups(P, Q):
-        first, second = P.select(group), Q.select(group)
-        if first.p > _QUICK_TABLE_P and _match(first, second, rtol):
-            continue
-        if first.p <= paths.AFFORDABLE_P:
-            event = _difference_in_tables(first, second, rtol)
-        else:
-            event, status = _difference_in_draws(first, second, rtol), "unknown"
+        with P.restricted(group) as first:
+            second = Q.select(group)
+            if first.p > _QUICK_TABLE_P and _match(first, second, rtol):
+                continue
+            if first.p <= paths.AFFORDABLE_P:
+                event = _difference_in_tables(first, second, rtol)
+            else:
+                event, status = _difference_in_draws(first, second, rtol), "unknown"
         if event is not None:
             values = zip(group, event.tolist(), strict=True)
             return Comparison("different", {names[k]: x for k, x in values if x != MISSING})

@@ -4,7 +4,7 @@ A diagonal similarity changes no probability, and neither does an entry that lie
 Taking both freedoms out first lets every tolerance downstream be a plain number.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -57,9 +57,23 @@ class Parameter:
     def balanced_magnitude(self) -> Floats:
         return self._rescaled(self.magnitude)
 
-    def select(self, indices: Sequence[int] | Indices) -> Self:
+    @cached_property
+    def mean_magnitudes(self) -> Floats:
+        """The magnitudes of P(x_k = 0) and of P(x_k = 1), as two rows.
+
+        A mean of 1 − 1e-12 holds few digits of its complement. Yet it was meant, and charging it
+        all of its rounding would wipe out the rarer states in which that variable is 0.
+        """
+        mean, magnitude = np.abs(self.sigma.diagonal()), self.magnitude.diagonal()
+        inherited = np.sqrt(magnitude - mean) * np.sqrt(magnitude + mean)
+        capped = np.minimum(magnitude, inherited + 1e6 * np.abs(1 - mean))
+        meant = np.abs(1 - mean) > ROUNDING * magnitude
+        return np.array([np.where(meant, capped, magnitude), magnitude])
+
+    def select(self, indices: Iterable[int]) -> Self:
         """The parameter of a marginal distribution."""
-        block = np.ix_(indices, indices)
+        kept = np.fromiter(indices, np.intp)
+        block = np.ix_(kept, kept)
         return replace(self, sigma=self.sigma[block], magnitude=self.magnitude[block])
 
     @contextmanager

@@ -74,6 +74,9 @@ def _decide(parameter: Parameter, all_codes: Codes) -> Floats:
     regular = np.flatnonzero(~zero)
     inverses, shifts = np.abs(np.linalg.inv(matrices[regular])), shifts[regular]
     magnitudes = _observed_part(parameter.balanced_magnitude[block], codes[regular])
+    diagonal = np.arange(len(used))
+    means = parameter.mean_magnitudes[codes[regular], used]
+    magnitudes[:, diagonal, diagonal] = np.where(codes[regular] == MISSING, 0, means)
     # The spectral radius of |M⁻¹||Σ| is the reciprocal of the relative change in Σ's entries
     # that makes M singular (Bauer and Skeel).
     zero[regular] = ~(_spectral_radius(inverses @ np.ldexp(magnitudes, shifts)) < 1 / ROUNDING)

@@ -76,10 +76,10 @@ def table(parameter: Parameter, out: Floats, first: int) -> None:
     A table cannot afford to doubt every rare branch, so it doubts those made small by
     cancellation. To tell, it carries P(0) beside P(1), and the sum of the terms added to them.
     """
-    magnitude = parameter.balanced_magnitude.diagonal()
+    magnitudes = parameter.mean_magnitudes
     S = _copies(parameter.balanced, 1)
     zero_chance = 1 - parameter.balanced.diagonal()[:, None]
-    added = (magnitude - np.abs(parameter.balanced.diagonal()))[:, None]
+    added = (magnitudes[1] - np.abs(parameter.balanced.diagonal()))[:, None]
     weight, trust = np.ones(1), np.ones(1)
     for k in range(parameter.p):
         below = 2 ** (parameter.p - 1 - k)
@@ -89,7 +89,7 @@ def table(parameter: Parameter, out: Floats, first: int) -> None:
 
         # Unless Σ is invalid, nothing depends on a branch that is never taken.
         coupling = np.abs(row).max(axis=0, initial=0) * np.abs(column).max(axis=0, initial=0)
-        cancelled = np.abs(chance) <= ROUNDING * magnitude[k]
+        cancelled = np.abs(chance) <= ROUNDING * magnitudes[x, k]
         impossible = cancelled & (coupling <= ROUNDING)[:, None]
         kept = np.minimum(chance / added[0, :, None], 1)
         trust = trust.reshape(-1, 1) * kept

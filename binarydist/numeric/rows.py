@@ -62,7 +62,7 @@ class Rows:
 
     def _encode(self, block: NDArray[Any], first_row: int, first_column: int) -> Codes:
         if isinstance(block, np.ma.MaskedArray):
-            block = np.where(np.ma.getmaskarray(block), None, block.data)
+            block = np.where(np.ma.getmaskarray(block), np.array(None), block.data)
         values = block
         if block.dtype.kind not in "biuf":
             values = np.array([_number(entry) for entry in block.flat]).reshape(block.shape)

@@ -20,14 +20,14 @@ def worst_pair(sigma: Floats) -> Codes:
     """The event on one or two variables that has the least probability."""
     codes = np.full(len(sigma), MISSING, np.int8)
     chances = (1 - sigma.diagonal(), sigma.diagonal())
-    a, i = np.unravel_index(np.argmin(chances), (2, len(sigma)))
+    a, i = divmod(int(np.argmin(chances)), len(sigma))
     codes[i] = a
     least, cov = chances[a][i], -sigma * sigma.T
     if least > -1e-9:
         for a, b in ((0, 0), (0, 1), (1, 1)):
             joint = np.outer(chances[a], chances[b]) + (cov if a == b else -cov)
             np.fill_diagonal(joint, np.inf)
-            i, j = np.unravel_index(np.argmin(joint), joint.shape)
+            i, j = divmod(int(np.argmin(joint)), len(sigma))
             if joint[i, j] < least:
                 least = joint[i, j]
                 codes[:] = MISSING
@@ -69,7 +69,7 @@ def completed(sigma: Floats, codes: Codes) -> tuple[Codes, float]:
 def local_mode(sigma: Floats) -> Codes:
     """A state that no flip of one or two variables makes likelier."""
     x, _ = completed(sigma, np.full(len(sigma), MISSING, np.int8))
-    inverse = np.linalg.inv(sigma - np.diag(1 - x))
+    inverse = _inverse(sigma, x)
     while True:
         ratios = _pair_ratios(inverse, x)
         i, j = np.unravel_index(np.argmax(ratios), ratios.shape)
@@ -100,7 +100,7 @@ def exact_mode(sigma: Floats) -> Codes | None:
 @np.errstate(all="ignore")
 def _descend(sigma: Floats, x: Codes) -> Codes:
     try:
-        inverse = np.linalg.inv(sigma - np.diag(1 - x))
+        inverse = _inverse(sigma, x)
     except np.linalg.LinAlgError:
         return x
     for _ in range(2 * len(x)):
@@ -120,6 +120,10 @@ def _descend(sigma: Floats, x: Codes) -> Codes:
         if ratio < 0:
             break
     return x
+
+
+def _inverse(sigma: Floats, x: Codes) -> Floats:
+    return np.asarray(np.linalg.inv(sigma - np.diag(1 - x)), float)
 
 
 def _single_ratios(inverse: Floats, x: Codes) -> Floats:

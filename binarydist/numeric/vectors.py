@@ -10,11 +10,13 @@ import operator
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
 
-LANES = 8 if "+avx512f" in get_host_cpu_features() else 4
+# The features that Numba compiles for, and keys its cache by, which the user may have overridden.
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+LANES = 8 if "+avx512f" in _FEATURES else 4
 TILE = 4
 STRIP = TILE * LANES
 

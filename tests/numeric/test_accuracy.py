@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from binarydist.errors import ImpossibleEventError
 from binarydist.numeric import GrassmannBinary, paths
 from binarydist.numeric.distribution import on_path
 from binarydist.numeric.parameter import Parameter
@@ -21,6 +22,23 @@ def test_a_thousand_variables_do_not_underflow():
     sigma, X, exact = accuracy.large_model(1000, 2)
     assert exact.max() < -745
     assert_allclose(GrassmannBinary(sigma).logpmf(X), exact, rtol=1e-14)
+
+
+@pytest.mark.parametrize("path", paths.PATHS)
+def test_rare_states_within_a_rare_event_keep_their_digits(path):
+    rare = 1 - (1 - 1e-12)
+    sigma = [[1 - rare, 1e-6], [-0.499999 * rare / 1e-6, 0.5]]  # P(x2 = 1 | x1 = 0) = 1e-6
+    d, exact = on_path(GrassmannBinary(sigma), path), models.exact_table(sigma)
+    assert_allclose([d.table(), d.pmf(models.states(2))], [exact, exact], rtol=1e-9)
+    assert_allclose(d.flip(0).table(), exact[[2, 3, 0, 1]], rtol=1e-9)
+    assert_allclose(d.conditional({0: 0}).table(), exact[:2] / rare, rtol=1e-9)
+    assert d.conditional_mean([0, np.nan])[1] == pytest.approx(1e-6)
+
+
+def test_a_conditional_made_of_rounding_is_refused():
+    sigma = (1 - 2e-13) * models.with_copy(models.PAPER, 0) + 1e-13 * np.eye(6)
+    with pytest.raises(ImpossibleEventError, match="x1=1, x6=0: it is within rounding"):
+        GrassmannBinary(sigma).conditional({0: 1, 5: 0})
 
 
 def test_many_rare_values_are_not_taken_for_an_impossible_state():

@@ -1,6 +1,5 @@
 """Every numeric path against the definition, and against each other."""
 
-import os
 import subprocess
 import sys
 import tracemalloc
@@ -121,7 +120,7 @@ def test_small_inputs_load_neither_numba_nor_sympy():
         "d = bd.GrassmannBinary(PAPER_SIGMA); d.logpmf(d.sample(1000)); d.entropy()\n"
         "sys.exit(bool({'numba', 'sympy', 'pandas'} & set(sys.modules)))"
     )
-    assert subprocess.run([sys.executable, "-c", script], env=os.environ).returncode == 0
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
 def test_a_kernel_compiles_with_nowhere_to_cache():

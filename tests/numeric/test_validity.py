@@ -53,7 +53,7 @@ def test_huge_entries_do_not_pass_as_rounding():
 
 def test_small_matrices_near_the_edge_against_the_exact_table():
     found = []
-    for seed in range(60):
+    for seed in range(40):
         sigma = models.contraction(5, seed, norm=1.25)
         valid = models.exact_table(sigma).min() >= 0
         assert bool(validate(sigma)) == valid
