@@ -50,7 +50,11 @@ def _hash_of_scalar(scalar: Terms) -> int:
         return hash(number)
     exact = scalar.exact()
     value = exact.coefficient(0)
-    return hash(sp.expand(sp.radsimp(split_powers(value))) if exact.ring is EXPRESSIONS else value)
+    return hash(
+        sp.expand(sp.cancel(sp.radsimp(split_powers(value))))
+        if exact.ring is EXPRESSIONS
+        else value
+    )
 
 
 def _as_number(scalar: Terms) -> int | Fraction | float | complex | None:

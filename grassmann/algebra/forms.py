@@ -121,9 +121,15 @@ def parts(form: Form) -> list[Part]:
 
 
 def single(form: Form) -> Part:
-    """The form as one part, expanded only if it has several."""
-    found = parts(form)
-    return found[0] if len(found) == 1 else expand(form)
+    """The form as one part, expanded only if its parts have different exponents."""
+    first, *others = parts(form)
+    if not others:
+        return first
+    factored = [as_factored(part) for part in (first, *others)]
+    exponent = factored[0].exponent
+    if exponent and all(part.exponent.equals(exponent) for part in factored[1:]):
+        return Factored([Terms.sum([part.prefactor for part in factored])], exponent)
+    return expand(form)
 
 
 def expand(form: Form) -> Terms:

@@ -11,6 +11,7 @@ from grassmann.errors import InputError, TooLargeError
 
 # A dictionary slot, a mask and a small coefficient.
 BYTES_PER_TERM = 160
+BYTES_PER_SYMPY_TERM = 600
 
 
 class _Limits(NamedTuple):

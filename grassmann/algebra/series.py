@@ -7,8 +7,6 @@ from typing import Any
 import sympy as sp
 
 from grassmann.algebra.forms import Factored, Form, Part, expand, product, single
-from grassmann.algebra.limits import check_memory
-from grassmann.algebra.rings import RATIONALS
 from grassmann.algebra.rings.conversion import is_finite
 from grassmann.algebra.terms import ONE, ZERO, Terms
 from grassmann.errors import InputTypeError, SingularError
@@ -141,10 +139,8 @@ def _binomials(r: sp.Expr) -> Iterator[sp.Expr]:
 
 
 def _whole_power(f: Terms, n: int) -> Terms:
-    body = f.body()
-    if body.ring is RATIONALS and body:
-        number = body.coefficient(0)
-        check_memory(len(f), n * (abs(number.p * number.q) - 1).bit_length() // 8)
+    if body := f.body():
+        body.ring.check_power(body.by_mask[0], n)
     result = ONE
     while n:
         if n & 1:

@@ -93,6 +93,11 @@ def test_exact_coefficients_stay_exact_beside_floats():
     assert (element * c).coeff(a * c) == sp.Rational(1, 3)
 
 
+def test_a_function_of_a_complex_float_is_evaluated():
+    assert complex(gr.exp(0.5j * np.pi + a).coeff(a)) == pytest.approx(1j)
+    assert not gr.exp(0.5j * np.pi + a).body.has(sp.exp)
+
+
 def test_long_floats_keep_their_digits():
     third = sp.Float(1, 50) / 3
     assert abs((third * a * 3).coeff(a) - 1) < 1e-49
@@ -148,6 +153,7 @@ def test_conjugation():
     [
         (lambda: 1 / a, ZeroDivisionError, "body is zero"),
         (lambda: a / 0, ZeroDivisionError, "body is zero"),
+        (lambda: 1 / ((1 + sp.I) * (1 - sp.I) - 2) * a, ZeroDivisionError, "divides by zero"),
         (lambda: gr.log(a), ValueError, "body is zero"),
         (lambda: gr.sqrt(a * b), ValueError, "body is zero"),
         (lambda: gr.apply(sp.log, a * b), ValueError, "body is zero"),
@@ -215,6 +221,17 @@ def test_hundreds_of_generators():
     many = gr.generators("many0:503")
     assert prod(reversed(many)) == (-1) ** (503 * 502 // 2) * prod(many)
     assert gr.integrate(prod(reversed(many)), *many) == 1
+
+
+def test_an_exponential_too_long_to_expand_can_still_be_used():
+    bar, theta = gr.pairs("chi", 60)
+    weight = gr.exp(x + bar @ theta)
+    assert a * weight + b * weight - (a + b) * weight == 0
+    assert weight != 1
+    assert weight / weight == 1
+    assert len({weight, weight.conjugate().conjugate(), a * weight}) == 2
+    assert weight.coeff(theta[7] * bar[7]) == -sp.exp(x)
+    assert weight.grade(2) == sp.exp(x) * bar @ theta
 
 
 def test_long_and_doubling_sums():

@@ -186,6 +186,8 @@ def too_large():
         lambda: (sum(generic) + bar[0]) ** 50,
         lambda: sum(generic) ** 50 * bar[0],
         lambda: (3 + bar[0]) ** 10**12,
+        lambda: (x + y + bar[0]) ** 10**6,
+        lambda: (x + 0.5) ** 10**6 * bar[0],
     ]
 
 

@@ -39,6 +39,10 @@ class Ring(ABC):
         """Whether a value is zero by an identity that the normal form does not know."""
         return False
 
+    def check_power(self, base: Coefficient, exponent: int) -> None:
+        """Refuse a power that would not fit in memory."""
+        return
+
     def length(self, value: Coefficient) -> int:
         """How many terms the value itself has."""
         return 1

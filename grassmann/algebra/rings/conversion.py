@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache, reduce
+from math import comb
 from operator import mul
 from typing import Any
 
@@ -17,11 +18,12 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from sympy.matrices.expressions.matexpr import MatrixElement
 
+from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory
 from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
-from grassmann.algebra.rings.numbers import FLOATS, RATIONALS, from_fraction
+from grassmann.algebra.rings.numbers import FLOATS, RATIONALS, digit_bytes, from_fraction
 from grassmann.algebra.rings.polynomials import Polynomials, polynomials_in, vanishes
 from grassmann.algebra.rings.quotients import Quotient, Quotients, quotients_of
-from grassmann.errors import InputError, InputTypeError
+from grassmann.errors import InputError, InputTypeError, SingularError
 
 # SymPy never rewrites products of these, as it does those of roots and exponentials.
 _SYMBOL_LIKE = (
@@ -34,7 +36,7 @@ _SYMBOL_LIKE = (
     sp.log,
 )
 _NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
-_DOUBLE_BITS = sys.float_info.mant_dig
+_DOUBLE_BITS, _SMALLEST, _LARGEST = sys.float_info.mant_dig, sys.float_info.min, sys.float_info.max
 
 
 class Expressions(Ring):
@@ -70,6 +72,12 @@ class Expressions(Ring):
 
     def hides_zero(self, value: Coefficient) -> bool:
         return vanishes(value)
+
+    def check_power(self, base: Coefficient, exponent: int) -> None:
+        summands = sp.Add.make_args(base)
+        numbers = [summand.as_coeff_Mul(rational=True)[0] for summand in summands]
+        terms = comb(exponent + len(summands) - 1, exponent)
+        check_memory(terms, BYTES_PER_SYMPY_TERM + digit_bytes(numbers, exponent))
 
     def length(self, value: Coefficient) -> int:
         return len(sp.Add.make_args(value))
@@ -154,18 +162,16 @@ def _read_cheaply(expression: sp.Expr) -> tuple[Ring, Coefficient] | None:
 
 def _as_double(expression: sp.Expr) -> float | complex | None:
     """The expression as a Python float or complex, if it is one and nothing would be lost."""
-    real, rest = expression.as_coeff_Add()
-    imaginary, unit = rest.as_coeff_Mul()
-    if not (rest == 0 or unit is sp.I):
+    floats = expression.atoms(sp.Float) if expression.is_number else ()
+    if not floats or any(part._prec > _DOUBLE_BITS for part in floats):
         return None
-    floats = [part for part in (real, imaginary) if part.is_Float]
-    for part in floats:
-        in_range = part.is_zero or sys.float_info.min <= abs(float(part)) <= sys.float_info.max
-        if part._prec > _DOUBLE_BITS or not in_range:
+    real, imaginary = (
+        (expression, sp.S.Zero) if expression.is_Float else expression.evalf(20).as_real_imag()
+    )
+    for part in (real, imaginary):
+        if not (part.is_zero or (part.is_Float and _SMALLEST <= abs(float(part)) <= _LARGEST)):
             return None
-    if not floats:
-        return None
-    return float(real) if rest == 0 else complex(float(real), float(imaginary))
+    return float(real) if imaginary.is_zero else complex(float(real), float(imaginary))
 
 
 def _collect_variables(expression: sp.Expr, variables: set[sp.Expr]) -> bool:
@@ -214,10 +220,17 @@ def _is_plain_zero(expression: sp.Expr) -> bool:
 
 
 def _normal_form(expression: sp.Expr) -> sp.Expr:
-    if not any(power.base.is_Add and power.exp.is_negative for power in expression.atoms(sp.Pow)):
+    powers_of_sums = [power for power in expression.atoms(sp.Pow) if power.base.is_Add]
+    for power in powers_of_sums:
+        if power.exp.is_Rational:
+            EXPRESSIONS.check_power(power.base, int(abs(power.exp)))
+    if not any(power.exp.is_negative for power in powers_of_sums):
         return sp.expand(expression)
     top, bottom = map(sp.expand, sp.fraction(sp.together(expression)))
+    if _is_plain_zero(bottom):
+        raise SingularError("a coefficient divides by zero")
     if bottom.is_number or _is_plain_zero(top):
         return sp.expand(top * sp.radsimp(1 / bottom))
-    # A common factor of floats is not well defined.
-    return top / bottom if expression.has(sp.Float) else sp.cancel(top / bottom)
+    if expression.has(sp.Float):  # A common factor of floats is not well defined.
+        return top / bottom
+    return min(top / bottom, sp.cancel(top / bottom), key=sp.count_ops)

@@ -1,12 +1,13 @@
 """Coefficients with no symbols in them."""
 
 import cmath
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 import sympy as sp
 from flint import fmpq
 
+from grassmann.algebra.limits import check_memory
 from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
 from grassmann.errors import InputError
 
@@ -22,6 +23,9 @@ class Rationals(Ring):
 
     def reciprocal(self, value: Coefficient) -> Coefficient:
         return from_fraction(1 / fmpq(value))
+
+    def check_power(self, base: Coefficient, exponent: int) -> None:
+        check_memory(1, digit_bytes([base], exponent))
 
 
 class Floats(Ring):
@@ -47,6 +51,12 @@ class Floats(Ring):
 
     def reciprocal(self, value: Coefficient) -> Coefficient:
         return Fraction(1) / value
+
+
+def digit_bytes(numbers: Iterable[Coefficient], exponent: int) -> int:
+    """A bound on the size of a coefficient in a power of a sum with these coefficients."""
+    height = sum(int(abs(number.numerator) * number.denominator) for number in numbers)
+    return exponent * (height - 1).bit_length() // 8
 
 
 def from_fraction(value: Coefficient) -> Coefficient:

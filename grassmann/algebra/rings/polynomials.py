@@ -6,19 +6,19 @@ The imaginary unit is a variable too, reduced by I² = −1 after each operation
 
 from collections.abc import Callable, Iterable
 from functools import cached_property, cmp_to_key, lru_cache
+from itertools import compress
 from math import comb, prod
 
 import sympy as sp
 from flint import fmpq_mpoly_ctx
 
-from grassmann.algebra.limits import check_memory
+from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory
 from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
-from grassmann.algebra.rings.numbers import RATIONALS, from_fraction
+from grassmann.algebra.rings.numbers import RATIONALS, digit_bytes, from_fraction
 
 # The order in which SymPy keeps the factors of a product.
 _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
 _SURELY_SMALL = 10_000
-_BYTES_PER_SYMPY_TERM = 600
 
 
 class Polynomials(Ring):
@@ -58,11 +58,16 @@ class Polynomials(Ring):
         return len(value)
 
     def to_sympy(self, value: Coefficient) -> sp.Expr:
-        check_memory(len(value), _BYTES_PER_SYMPY_TERM)
+        check_memory(len(value), BYTES_PER_SYMPY_TERM)
+        # Symbols and their powers only need sorting, which `variables` mostly are already.
+        product = _sorted_product if self.has_only_symbols else sp.Mul
         terms = []
-        for exponents, number in value.terms():
-            factors = [self._power(i, int(e)) for i, e in enumerate(exponents) if e]
-            terms.append(sp.Mul(RATIONALS.to_sympy(number), *factors))
+        for exponents, number in zip(value.monoms(), value.coeffs(), strict=True):
+            powers = zip(compress(self.variables, exponents), filter(None, exponents), strict=True)
+            factors = [
+                base if exponent == 1 else base ** int(exponent) for base, exponent in powers
+            ]
+            terms.append(product(RATIONALS.to_sympy(number), *factors))
         return sp.Add(*terms)
 
     def most_terms(self, factors: Iterable[Iterable[Coefficient]]) -> int:
@@ -84,19 +89,11 @@ class Polynomials(Ring):
             check_memory(min(pairs, self.most_terms([[left], [right]])), self.bytes_per_term)
         return left * right
 
-    def power(self, base: Coefficient, exponent: int) -> Coefficient:
-        if not base or exponent < 2:
-            return base**exponent
-        by_degree = prod(int(degree) * exponent + 1 for degree in base.degrees())
-        terms = min(by_degree, comb(exponent + len(base) - 1, exponent))
-        height = sum(abs(c.p) * c.q for c in base.coeffs())
-        digits = exponent * (int(height) - 1).bit_length() // 8
-        check_memory(terms, self.bytes_per_term + digits)
-        return base**exponent
-
-    def _power(self, index: int, exponent: int) -> sp.Expr:
-        variable = self.variables[index]
-        return variable if exponent == 1 else variable**exponent
+    def check_power(self, base: Coefficient, exponent: int) -> None:
+        if base and exponent > 1:
+            by_degree = prod(int(degree) * exponent + 1 for degree in base.degrees())
+            terms = min(by_degree, comb(exponent + len(base) - 1, exponent))
+            check_memory(terms, self.bytes_per_term + digit_bytes(base.coeffs(), exponent))
 
     @cached_property
     def _unit_relation(self) -> Coefficient | None:
@@ -106,6 +103,13 @@ class Polynomials(Ring):
 @lru_cache(maxsize=4096)
 def polynomials_in(variables: frozenset[sp.Expr]) -> Polynomials:
     return Polynomials(variables)
+
+
+def _sorted_product(number: sp.Rational, *factors: sp.Expr) -> sp.Expr:
+    """What `Mul` would give, without its search for factors to combine."""
+    if not all(factor.is_Symbol for factor in factors):
+        factors = tuple(sorted(factors, key=_SYMPY_ORDER))
+    return sp.Mul(*(factors if number is sp.S.One else (number, *factors)), evaluate=False)
 
 
 def vanishes(expression: sp.Expr) -> bool:

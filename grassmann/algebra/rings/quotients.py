@@ -54,8 +54,9 @@ class Quotient:
                 raise SingularError("a coefficient divides by zero")
             scale = top.leading_coefficient()
             top, bottom = bottom / scale, top / scale
-        power = self.ring.power
-        return Quotient(self.ring, power(top, abs(exponent)), power(bottom, abs(exponent)))
+        for part in (top, bottom):
+            self.ring.check_power(part, abs(exponent))
+        return Quotient(self.ring, top ** abs(exponent), bottom ** abs(exponent))
 
 
 class Quotients(Ring):
@@ -86,6 +87,10 @@ class Quotients(Ring):
 
     def hides_zero(self, value: Coefficient) -> bool:
         return self.polynomials.hides_zero(value.numerator)
+
+    def check_power(self, base: Coefficient, exponent: int) -> None:
+        for part in (base.numerator, base.denominator):
+            self.polynomials.check_power(part, exponent)
 
     def length(self, value: Coefficient) -> int:
         return len(value.numerator) + len(value.denominator)
