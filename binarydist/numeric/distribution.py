@@ -22,6 +22,7 @@ from binarydist.numeric import (
     moments,
     paths,
 )
+from binarydist.numeric.model import Model
 from binarydist.numeric.parameter import Floats, Parameter, square_matrix
 from binarydist.numeric.rows import NegativeStateError, Rows, describe
 from binarydist.numeric.threads import spans
@@ -32,7 +33,7 @@ Evidence = Mapping[Any, Any]
 Selection = Variable | Iterable[Variable]
 
 
-class GrassmannBinary:
+class GrassmannBinary(Model):
     """The distribution p(x) = (−1)^(number of zeros) · det(Σ − diag(1 − x)) on {0, 1}ᵖ.
 
     >>> d = GrassmannBinary([[0.5, 0.25], [-0.5, 0.5]], names=["rain", "wet"])
@@ -43,7 +44,6 @@ class GrassmannBinary:
     """
 
     _parameter: Parameter
-    _variables: Variables
     _validity: Validity
 
     def __init__(self, sigma: Any, names: Iterable[str] | None = None) -> None:
@@ -101,16 +101,6 @@ class GrassmannBinary:
         if self._variables == Variables.named(self.p):
             return f"GrassmannBinary({matrix})"
         return f"GrassmannBinary({matrix}, names={list(self.names)})"
-
-    @property
-    def p(self) -> int:
-        """The number of variables."""
-        return len(self._variables)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The variables' names."""
-        return self._variables.names
 
     @property
     def sigma(self) -> Floats:
