@@ -1,0 +1,140 @@
+"""Block expressions as text and as LaTeX, in the order in which they are written by hand."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import sympy as sp
+
+from grassmann.algebra.names import Name
+from grassmann.algebra.printing import join_terms, scalar_latex, scalar_text
+from grassmann.blocks.matrices import Word, reading_order, words_of
+from grassmann.derivation import Display
+
+
+class Style(NamedTuple):
+    scalar: Callable[[sp.Basic], str]
+    name: Callable[[Name], str]
+    inverse: str
+    transpose: str
+    determinant: str
+    partitioned: tuple[str, str, str]  # the whole, between columns, between rows
+    fraction: str
+    exponential: str
+    product: str
+    integral: str
+    words: str
+
+
+TEXT = Style(
+    scalar=scalar_text,
+    name=Name.unicode,
+    inverse="{}⁻¹",
+    transpose="{}ᵀ",
+    determinant="det({})",
+    partitioned=("[{}]", ", ", "; "),
+    fraction="{}/{}",
+    exponential="exp({})",
+    product="∏({})",
+    integral="∫{}",
+    words="{}",
+)
+LATEX = Style(
+    scalar=scalar_latex,
+    name=Name.latex,
+    inverse="{}^{{-1}}",
+    transpose="{}^{{T}}",
+    determinant=r"\det({})",
+    partitioned=(r"\begin{{smallmatrix}}{}\end{{smallmatrix}}", " & ", r" \\ "),
+    fraction=r"\frac{{{}}}{{{}}}",
+    exponential=r"\exp\bigl\{{{}\bigr\}}",
+    product=r"\prod({})",
+    integral=r"\int {}\,",
+    words=r"\text{{{}}}",
+)
+
+
+class Shown:
+    """Text, LaTeX and Jupyter output from one method."""
+
+    def render(self, style: Style) -> str:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self.render(TEXT)
+
+    def to_latex(self) -> str:
+        """LaTeX for math mode."""
+        return self.render(LATEX)
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.to_latex()}$"
+
+
+def display(render: Callable[[Style], str]) -> Display:
+    return Display(render(TEXT), render(LATEX))
+
+
+def render_matrix(matrix: sp.MatrixExpr, style: Style) -> str:
+    words = words_of(matrix)
+    return join_terms(
+        _scaled(words[word], _letters(word, style) or ["I"], style) for word in reading_order(words)
+    )
+
+
+def render_between(left: str, matrix: sp.MatrixExpr, right: str, style: Style) -> str:
+    """A matrix as a factor in a product."""
+    words = words_of(matrix)
+    if len(words) != 1:
+        return _scaled(sp.S.One, [left, f"({render_matrix(matrix, style)})", right], style)
+    ((word, scalar),) = words.items()
+    return _scaled(scalar, [left, *_letters(word, style), right], style)
+
+
+def render_scalar(scalar: sp.Expr, style: Style) -> str:
+    """A product of determinants and other factors."""
+    if not scalar.has(sp.Determinant) or scalar.is_Add:
+        return style.scalar(scalar)
+    sign = "-" if scalar.could_extract_minus_sign() else ""
+    top, bottom = (_factors(part, style) for part in sp.fraction(-scalar if sign else scalar))
+    if bottom == ["1"]:
+        return sign + " ".join(top)
+    below = f"({' '.join(bottom)})" if style is TEXT and len(bottom) > 1 else " ".join(bottom)
+    return sign + style.fraction.format(" ".join(top), below)
+
+
+def _factors(product: sp.Expr, style: Style) -> list[str]:
+    shown = []
+    for factor in sp.Mul.make_args(product):
+        base, power = factor.as_base_exp()
+        if isinstance(base, sp.Determinant) and power.is_Integer and power > 0:
+            shown += [style.determinant.format(render_matrix(base.arg, style))] * int(power)
+        else:
+            shown.append(_bracketed(factor, style))
+    return sorted(shown, key=len)
+
+
+def _letters(word: Word, style: Style) -> list[str]:
+    return [_letter(letter, style) for letter in word]
+
+
+def _letter(letter: sp.MatrixExpr, style: Style) -> str:
+    if letter.is_Inverse or isinstance(letter, sp.Transpose):
+        inner = render_matrix(letter.arg, style)
+        mark = style.inverse if letter.is_Inverse else style.transpose
+        return mark.format(inner if isinstance(letter.arg, sp.MatrixSymbol) else f"({inner})")
+    if isinstance(letter, sp.BlockMatrix):
+        whole, comma, semicolon = style.partitioned
+        rows = ([render_matrix(each, style) for each in row] for row in letter.blocks.tolist())
+        return whole.format(semicolon.join(map(comma.join, rows)))
+    return " ".join(style.scalar(letter).split())
+
+
+def _scaled(scalar: sp.Expr, factors: Iterable[str], style: Style) -> str:
+    product = " ".join(filter(None, factors))
+    if scalar in (1, -1):
+        return product if scalar == 1 else "-" + product
+    return f"{_bracketed(scalar, style)} {product}"
+
+
+def _bracketed(scalar: sp.Expr, style: Style) -> str:
+    return f"({style.scalar(scalar)})" if scalar.is_Add else style.scalar(scalar)
