@@ -24,6 +24,8 @@ def equal(left: Form, right: Form) -> bool:
     f, g = as_factored(first), as_factored(second)
     if not (f.prefactor and g.prefactor) or f.exponent.equals(g.exponent):
         return f.prefactor.equals(g.prefactor)
+    if f.prefactor.equals(g.prefactor) and f.prefactor.has_invertible_body():
+        return False
     # Different exponents mostly show in the first terms that they add.
     grade = f.prefactor.lowest_grade() + (f.exponent - g.exponent).lowest_grade()
     if f.up_to_grade(grade).by_mask.keys() != g.up_to_grade(grade).by_mask.keys():

@@ -228,6 +228,7 @@ def test_an_exponential_too_long_to_expand_can_still_be_used():
     weight = gr.exp(x + bar @ theta)
     assert a * weight + b * weight - (a + b) * weight == 0
     assert weight != 1
+    assert weight != gr.exp(x + 2 * bar @ theta)
     assert weight / weight == 1
     assert len({weight, weight.conjugate().conjugate(), a * weight}) == 2
     assert weight.coeff(theta[7] * bar[7]) == -sp.exp(x)

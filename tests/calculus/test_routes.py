@@ -186,6 +186,7 @@ def too_large():
         lambda: (sum(generic) + bar[0]) ** 50,
         lambda: sum(generic) ** 50 * bar[0],
         lambda: (3 + bar[0]) ** 10**12,
+        lambda: gr.Element((x**9999 - 1) * (y**9999 - 1)) / ((x - 1) * (y - 1)),
         lambda: (x + y + bar[0]) ** 10**6,
         lambda: (x + 0.5) ** 10**6 * bar[0],
     ]

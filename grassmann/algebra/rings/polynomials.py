@@ -19,6 +19,7 @@ from grassmann.algebra.rings.numbers import RATIONALS, digit_bytes, from_fractio
 # The order in which SymPy keeps the factors of a product.
 _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
 _SURELY_SMALL = 10_000
+_HIGH_DEGREE = 32
 
 
 class Polynomials(Ring):
@@ -88,6 +89,18 @@ class Polynomials(Ring):
         if pairs > _SURELY_SMALL:
             check_memory(min(pairs, self.most_terms([[left], [right]])), self.bytes_per_term)
         return left * right
+
+    def gcd(self, left: Coefficient, right: Coefficient) -> Coefficient:
+        """The common factor, refused if what is left of either might not fit.
+
+        A quotient can be far longer than its dividend, as (xⁿ − 1)/(x − 1) is.
+        """
+        highest = max(left.total_degree(), right.total_degree())
+        if highest > _HIGH_DEGREE and min(len(left), len(right)) > 1:
+            degrees = zip(left.degrees(), right.degrees(), strict=True)
+            shared = (int(max(pair)) for pair in degrees if min(pair) > 0)
+            check_memory(prod(d for d in shared if d > _HIGH_DEGREE), self.bytes_per_term)
+        return left.gcd(right)
 
     def check_power(self, base: Coefficient, exponent: int) -> None:
         if base and exponent > 1:

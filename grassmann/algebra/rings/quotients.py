@@ -27,20 +27,20 @@ class Quotient:
         return Quotient(self.ring, -self.numerator, self.denominator)
 
     def __add__(self, other: "Quotient") -> "Quotient":
-        times = self.ring.multiply
-        shared = self.denominator.gcd(other.denominator)
+        times, gcd = self.ring.multiply, self.ring.gcd
+        shared = gcd(self.denominator, other.denominator)
         mine, theirs = self.denominator / shared, other.denominator / shared
         total = times(self.numerator, theirs) + times(other.numerator, mine)
         # Only a factor that both denominators had can cancel.
-        common = total.gcd(shared)
+        common = gcd(total, shared)
         return Quotient(self.ring, total / common, times(mine, other.denominator / common))
 
     def __sub__(self, other: "Quotient") -> "Quotient":
         return self + -other
 
     def __mul__(self, other: "Quotient") -> "Quotient":
-        times = self.ring.multiply
-        down, up = self.numerator.gcd(other.denominator), other.numerator.gcd(self.denominator)
+        times, gcd = self.ring.multiply, self.ring.gcd
+        down, up = gcd(self.numerator, other.denominator), gcd(other.numerator, self.denominator)
         return Quotient(
             self.ring,
             times(self.numerator / down, other.numerator / up),
