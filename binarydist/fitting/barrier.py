@@ -26,13 +26,13 @@ LARGEST_NEWTON_P = 7
 _WINDOW = 20  # BFGS may gain little for a few steps, and then much
 
 
-def stages(p: int, *, heavy: bool, last: float = 1e-8) -> list[float]:
+def stages(p: int, first: float = 0.1, last: float = 1e-8) -> list[float]:
     """The barrier's total weight at each stage, where that of the data is 1."""
     if p <= LARGEST_NEWTON_P:
-        weights = [1, 0.1, 1e-3, 1e-5, 1e-8]
+        weights = [0.25, 1e-3, 1e-5, 1e-8]
     else:
-        weights = [2, 0.7, 0.25, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8]
-    return [weight for weight in weights if last <= weight <= (np.inf if heavy else 1e-2)]
+        weights = [0.25, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-6, 1e-8]
+    return [weight for weight in weights if last <= weight <= first]
 
 
 def random_sigma(sample: Sample, rng: np.random.Generator) -> Floats:
@@ -43,18 +43,26 @@ def random_sigma(sample: Sample, rng: np.random.Generator) -> Floats:
     return np.diag(mean) + np.outer(room, room) * noise * 0.8 / max(np.linalg.norm(noise, 2), 1)
 
 
-def polish(sigma: Floats, sample: Sample, *, barriers: Sequence[float], limit: int) -> Candidate:
-    """Climb from a valid Σ under each barrier in turn, for at most `limit` steps each."""
+def polish(
+    sigma: Floats,
+    sample: Sample,
+    *,
+    barriers: Sequence[float],
+    limit: int,
+    scout: int | None = None,
+) -> Candidate:
+    """Climb from a valid Σ under each barrier in turn, for at most `scout` or `limit` steps."""
     kind = _Newton if sample.p <= LARGEST_NEWTON_P else _QuasiNewton
     search = kind(sample, blurred(sigma, min(barriers[0], 0.2)))
 
     def reached(converged: bool) -> Candidate:
-        refit = partial(polish, search.sigma, barriers=stages(sample.p, heavy=False), limit=limit)
+        refit = partial(polish, search.sigma, barriers=stages(sample.p), limit=limit)
         return Candidate([search.sigma], search.evaluate(search.sigma, 0), "free", refit, converged)
 
+    steps = min(scout or limit, limit)
     try:
         # The heavy stages only lead the way, and need not arrive.
-        arrived = [search.climb(barrier, limit) or barrier > 1e-2 for barrier in barriers]
+        arrived = [search.climb(barrier, steps) or barrier > 1e-2 for barrier in barriers]
         return reached(all(arrived) and barriers[-1] <= 1e-8)
     except KeyboardInterrupt:
         raise Interrupted(reached(False)) from None
@@ -67,7 +75,8 @@ class _Search:
         self.sigma, self.p = sigma, sample.p
         partial_rows = np.isnan(sample.rows).any(axis=1)
         positions = sample.rows[~partial_rows] @ 2.0 ** np.arange(self.p)[::-1]
-        self.q = np.bincount(positions.astype(int), sample.shares[~partial_rows], 2**self.p)
+        self.q: Floats = np.zeros(2**self.p)
+        self.q[positions.astype(int)] = sample.shares[~partial_rows]
         self.partial_rows, self.partial_q = sample.rows[partial_rows], sample.shares[partial_rows]
 
     def evaluate(self, sigma: Floats, barrier: float) -> float:
@@ -133,6 +142,7 @@ class _QuasiNewton(_Search):
 
     def __init__(self, sample: Sample, sigma: Floats) -> None:
         super().__init__(sample, sigma)
+        self._enough = sample.negligible_gain / 10
         self._states = AllStates(self.p)
         self._partial = Likelihood(self.partial_rows, sample.centre)
 
@@ -154,7 +164,7 @@ class _QuasiNewton(_Search):
             slope = float(gradient @ direction)
             length, value = self.step(direction, slope, min(4 * length, 1), values[-1], barrier)
             values.append(value)
-            enough = max(10 * TOLERANCE, 1e-4 * barrier)
+            enough = max(self._enough, 1e-4 * barrier)
             if not length or (len(values) > _WINDOW and value - values[-_WINDOW] < enough):
                 return True
             if (gradient != self._gradient).any():

@@ -21,37 +21,24 @@ class BernoulliMixture:
     means: Floats
 
     def log_joint(self, indicators: Floats) -> Floats:
-        """log P(row, component), for rows as `indicators` gives them."""
+        """log P(row, component), for rows as `_indicators` gives them."""
         logs = np.log(np.hstack([self.means, 1 - self.means]))
         return indicators @ logs.T + np.log(self.weights)
 
     def score(self, sample: Sample) -> float:
         """The mean log-likelihood."""
-        return float(sample.shares @ logsumexp(self.log_joint(indicators(sample)), axis=1))
-
-
-def indicators(sample: Sample) -> Floats:
-    """Where the ones are, then where the zeros are. A missing entry is in neither half."""
-    return np.hstack([sample.rows == 1, sample.rows == 0]).astype(float)
-
-
-def row_share(sample: Sample) -> float:
-    """One observation's part of the whole, also when the weights are probabilities."""
-    return 1 / max(sample.n, len(sample.rows))
+        return float(sample.shares @ logsumexp(self.log_joint(_indicators(sample)), axis=1))
 
 
 def fit_bernoulli(sample: Sample, K: int, rng: np.random.Generator) -> BernoulliMixture:
     """The best of a few runs of EM."""
-    runs = (_run(sample, K, rng) for _ in range(_STARTS))
+    runs = (refit_bernoulli(_random_start(sample, K, rng), sample) for _ in range(_STARTS))
     return max(runs, key=lambda mixture: mixture.score(sample))
 
 
-def _run(sample: Sample, K: int, rng: np.random.Generator) -> BernoulliMixture:
-    X, p, prior = indicators(sample), sample.p, _PRIOR * row_share(sample)
-    chances = np.sqrt(sample.shares)  # or the commonest row would seed most components
-    seeds = rng.choice(len(X), K, replace=len(X) < K, p=chances / chances.sum())
-    means = 0.4 * X[seeds, :p] + 0.4 * sample.mean + rng.uniform(0.05, 0.15, (K, p))
-    mixture = BernoulliMixture(np.full(K, 1 / K), means)
+def refit_bernoulli(mixture: BernoulliMixture, sample: Sample) -> BernoulliMixture:
+    """EM from this mixture."""
+    X, p, prior = _indicators(sample), sample.p, _PRIOR * sample.one_row
     for _ in range(_MOST_ITERATIONS):
         shares = softmax(mixture.log_joint(X), axis=1) * sample.shares[:, None]
         seen, sizes = shares.T @ X + prior, shares.sum(axis=0) + prior
@@ -60,3 +47,15 @@ def _run(sample: Sample, K: int, rng: np.random.Generator) -> BernoulliMixture:
         if np.abs(mixture.means - before).max() < 1e-4:
             break
     return mixture
+
+
+def _random_start(sample: Sample, K: int, rng: np.random.Generator) -> BernoulliMixture:
+    chances = np.sqrt(sample.shares)  # or the commonest row would seed most components
+    seeds = rng.choice(sample.rows, K, replace=len(chances) < K, p=chances / chances.sum())
+    means = 0.4 * (seeds == 1) + 0.4 * sample.mean + rng.uniform(0.05, 0.15, seeds.shape)
+    return BernoulliMixture(np.full(K, 1 / K), means)
+
+
+def _indicators(sample: Sample) -> Floats:
+    """Where the ones are, then where the zeros are. A missing entry is in neither half."""
+    return np.hstack([sample.rows == 1, sample.rows == 0]).astype(float)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
+from scipy.optimize import minimize
 
 from binarydist.fitting.sample import Sample
 from binarydist.numeric.distribution import GrassmannBinary, trusted
@@ -16,6 +16,8 @@ Objective = Callable[[Floats], tuple[float, Floats]]
 # Maxima often lie on the edge of the valid matrices, where rounding could tip Σ over.
 MARGIN = 1e-10
 TOLERANCE = 1e-9  # a gain in mean log-likelihood that is not worth another step
+
+_RUN = 250  # iterations
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +64,8 @@ def independent(sample: Sample, judge: Sample | None = None) -> Candidate:
 class Climber:
     """L-BFGS-B on an objective to be maximised. `best` is the best point seen, even mid-run."""
 
-    def __init__(self, start: Floats, *, positive: bool = False) -> None:
+    def __init__(self, start: Floats) -> None:
         self.best, self.value = start, -np.inf
-        self._bounds = Bounds(0, np.inf) if positive else None
 
     def run(self, objective: Objective, iterations: int) -> int:
         """Climb from the best point, and return the number of iterations taken."""
@@ -81,20 +82,15 @@ class Climber:
         options = {"maxiter": iterations, "maxfun": 20 * iterations, "ftol": TOLERANCE / 10}
         options["gtol"] = TOLERANCE
         with np.errstate(all="ignore"):
-            return minimize(
-                descent,
-                self.best,
-                jac=True,
-                method="L-BFGS-B",
-                bounds=self._bounds,
-                options=options,
-            ).nit
+            return minimize(descent, self.best, jac=True, method="L-BFGS-B", options=options).nit
 
-    def converge(self, objective: Objective, iterations: int) -> bool:
-        """Climb until a fresh run gains nothing: a single one may merely have stalled."""
+    def converge(self, objective: Objective, iterations: int, negligible: float) -> bool:
+        """Climb until a fresh run gains next to nothing: the last one may merely have stalled."""
         while iterations > 0:
-            before = self.value
-            iterations -= max(self.run(objective, iterations), 1)
-            if iterations > 0 and self.value - before < 10 * TOLERANCE * max(-self.value, 1):
+            before, allowed = self.value, min(iterations, _RUN)
+            taken = self.run(objective, allowed)
+            cut_short = taken == allowed < _RUN
+            if not cut_short and self.value - before < negligible:
                 return True
+            iterations -= max(taken, 1)
         return False

@@ -14,7 +14,7 @@ from binarydist.fitting.mixtures import search_mixture
 from binarydist.fitting.parallel import checked_jobs, in_task
 from binarydist.fitting.result import FitResult
 from binarydist.fitting.sample import Sample
-from binarydist.fitting.single import METHODS, Settings, search_single
+from binarydist.fitting.single import METHODS, Settings, default_limit, search_single
 from binarydist.numeric.distribution import checked_count, checked_rng
 from binarydist.variables import Variables
 
@@ -35,7 +35,7 @@ def fit(
     pseudocount: float = 0.0,
     validation: Any = None,
     starts: int | None = None,
-    max_iterations: int = 2000,
+    max_iterations: int | None = None,
     n_jobs: int | None = None,
 ) -> FitResult:
     """Fit a distribution to rows of 0, 1 and NaN by maximum likelihood.
@@ -49,7 +49,7 @@ def fit(
     pseudocount: a count added to each of the 2ᵖ states.
     validation: for a mixture, the fraction of X to hold out (0.15), or other rows, or 0 for none.
     starts: the number of random starts of each method.
-    max_iterations: the limit on each local search.
+    max_iterations: the limit on each local search: by default 300 to 5,000, as the data allow.
     n_jobs: joblib's number of workers. It does not change the result.
 
     Ctrl-C ends the search, and returns the best model so far.
@@ -61,10 +61,11 @@ def fit(
     sample = Sample.read(X, weights, _variables(names))
     _require_every_column(sample)
     sizes, generator = _checked_sizes(components, sample.p), checked_rng(rng)
+    limit = default_limit(sample) if max_iterations is None else max_iterations
     settings = Settings(
         _checked_method(method, sample.p, sizes),
         None if starts is None else _checked_starts(starts),
-        checked_count(max_iterations, "max_iterations", least=1),
+        checked_count(limit, "max_iterations", least=1),
         checked_jobs(n_jobs),
     )
     pseudocount = _checked_pseudocount(pseudocount, sample.p)
@@ -73,9 +74,10 @@ def fit(
     train = smoothed if train is sample else train.with_pseudocount(pseudocount)
 
     found: list[Candidate] = []
+    scores: dict[int, float] = {}
     try:
         if sizes == [1]:
-            best, scores = search_single(smoothed, settings, generator, found), {}
+            best = search_single(smoothed, settings, generator, found)
         else:
             best, scores = search_mixture(
                 smoothed, train, held_out, sizes, settings, generator, found
@@ -96,9 +98,10 @@ def _variables(names: Any) -> Variables | None:
 
 
 def _require_every_column(sample: Sample) -> None:
-    for name, unseen in zip(sample.variables.names, np.isnan(sample.rows).all(axis=0), strict=True):
-        if unseen:
-            raise InputError(f"column {name!r} has no observed entry, so it cannot be fitted")
+    unseen = np.flatnonzero(np.isnan(sample.rows).all(axis=0))
+    if len(unseen):
+        name = sample.variables.names[unseen[0]]
+        raise InputError(f"column {name!r} has no observed entry, so it cannot be fitted")
 
 
 def _checked_sizes(components: Any, p: int) -> list[int] | None:
@@ -155,6 +158,8 @@ def _divide(
 ) -> tuple[Sample, Sample | None]:
     """The rows to train on, and those that stop a mixture and choose its size."""
     if sizes == [1]:
+        if validation is not None and not (isinstance(validation, Real) and validation == 0):
+            raise InputError("validation is for mixtures: one component is fitted to all the rows")
         return sample, None
     validation = _HELD_OUT if validation is None else validation
     if not isinstance(validation, Real):

@@ -24,7 +24,6 @@ class Family:
     """A map from free parameters θ to valid matrices, scaled for variables with these means."""
 
     name: str
-    positive = False  # whether θ must stay at or above 0
 
     def __init__(self, mean: Floats, centre: Floats) -> None:
         chance = np.clip(np.abs(mean - centre), 1e-3, 1 - 1e-3)
@@ -78,43 +77,44 @@ class Smooth(Family):
 class Dominant(Family):
     """The paper's L = BC⁻¹, with B and C strictly row dominant.
 
-    θ is a pair u, v ≥ 0 for each of B and C. An entry off the diagonal is u − v, and one on it
-    is the row's sum of u + v, plus the square of its own u + v.
+    θ is a pair of matrices u, v for each of B and C. An entry off the diagonal is u² − v², and
+    one on it is its row's sum of u² + v². Bounds on u − v, in place of the squares, would leave
+    the optimiser stuck on them, far below the maximum.
     """
 
     name = "dominant"
-    positive = True
+
+    def __init__(self, mean: Floats, centre: Floats) -> None:
+        super().__init__(mean, centre)
+        self._signs = np.multiply.outer([1, -1], 1 - np.eye(self.p))
 
     def start(self, rng: np.random.Generator) -> Floats:
-        theta = rng.random((2, 2, self.p, self.p)) ** 3 * 3 / self.p
-        np.einsum("kuii->kui", theta)[...] = 0.4
-        return (theta * np.power.outer(self.odds, [0.25, -0.25]).T[:, None, :, None]).ravel()
+        theta = np.sqrt(rng.random((2, 2, self.p, self.p)) ** 3 * 3 / self.p + np.eye(self.p) / 4)
+        return (theta * np.power.outer(self.odds, [0.125, -0.125]).T[:, None, :, None]).ravel()
 
     def L(self, theta: Floats) -> tuple[Floats, Pullback]:
-        (B, C), slack = self._factors(theta)
+        B, C = self._factors(theta)
         inverse = np.linalg.inv(C)
         L = B @ inverse
 
         def pullback(gradient: Floats) -> Floats:
             in_B = gradient @ inverse.T
             G = np.array([in_B, -L.T @ in_B])
-            diagonal = np.einsum("kii->ki", G)
-            result = _STRICTNESS * diagonal[:, None, :, None] + np.stack([G, -G], axis=1)
-            np.einsum("kuii->kui", result)[...] = (2 * slack * diagonal)[:, None]
-            return result.ravel()
+            in_squares = (
+                _STRICTNESS * G.diagonal(0, 1, 2)[:, None, :, None] + G[:, None] * self._signs
+            )
+            return 2 * theta * in_squares.ravel()
 
         return L, pullback
 
     def sigma(self, theta: Floats) -> Floats:
-        (B, C), _ = self._factors(theta)
+        B, C = self._factors(theta)
         return B @ np.linalg.inv(B + C) * (1 - 2 * self.centre) + np.diag(self.centre)
 
-    def _factors(self, theta: Floats) -> tuple[Floats, Floats]:
-        u, v = theta.reshape(2, 2, self.p, self.p).swapaxes(0, 1)
-        factors, slack = u - v, np.einsum("kii->ki", u + v)
-        others = ((u + v) * (1 - np.eye(self.p))).sum(axis=2)
-        np.einsum("kii->ki", factors)[...] = _STRICTNESS * others + slack**2 + 1e-10
-        return factors, slack
+    def _factors(self, theta: Floats) -> Floats:
+        squares = theta.reshape(2, 2, self.p, self.p) ** 2
+        diagonals = _STRICTNESS * squares.sum(axis=(1, 3)) + 1e-12
+        return (squares * self._signs).sum(axis=1) + diagonals[:, None] * np.eye(self.p)
 
 
 def ascend(
@@ -122,7 +122,7 @@ def ascend(
 ) -> Candidate:
     """Maximise the likelihood from θ, or just take the first `scout` iterations."""
     likelihood = Likelihood(sample.rows, family.centre)
-    climber = Climber(theta, positive=family.positive)
+    climber = Climber(theta)
 
     def objective(theta: Floats) -> tuple[float, Floats]:
         L, pullback = family.L(theta)
@@ -135,7 +135,7 @@ def ascend(
 
     try:
         if scout is None:
-            return reached(climber.converge(objective, limit))
+            return reached(climber.converge(objective, limit, sample.negligible_gain))
         climber.run(objective, min(scout, limit))
         return reached(False)
     except KeyboardInterrupt:

@@ -5,7 +5,7 @@ pick the best round and the best K, and a weak prior keeps each component from r
 det(I − SᵀS) to a small power, with S = 2Σ − I, which for a diagonal Σ is a beta prior on the means.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_softmax, logsumexp, softmax
 
-from binarydist.fitting.bernoulli import BernoulliMixture, fit_bernoulli, row_share
+from binarydist.fitting.bernoulli import BernoulliMixture, fit_bernoulli, refit_bernoulli
 from binarydist.fitting.candidate import (
     Candidate,
     Climber,
@@ -36,7 +36,6 @@ _SPREAD = 0.3
 _ROUND = 15  # iterations
 _PATIENCE = 3  # rounds without a better held-out score
 _NEGLIGIBLE = 1e-5  # a component this unlikely, given a row, skips that row for a round
-_SETTLED = 1e-6  # the gain of a round that ends the climb
 
 
 def search_mixture(
@@ -93,63 +92,44 @@ def _judged_single(
 def _from_random_start(
     K: int, train: Sample, held_out: Sample | None, limit: int, rng: np.random.Generator
 ) -> Candidate:
-    """The best round's model, whose `refit` takes the same start through as many rounds."""
-    model = _Model(fit_bernoulli(train, K, rng))
-    start, most = model.start(rng), max(limit // _ROUND, 1)
-    if held_out is None:
-        return _replay(model, start, most, train)
-    best, best_round = None, 0
+    bernoulli, seed = fit_bernoulli(train, K, rng), int(rng.integers(2**63))
+    return _climb(bernoulli, seed, max(limit // _ROUND, 1), train, held_out)
+
+
+def _replay(bernoulli: BernoulliMixture, seed: int, rounds: int, sample: Sample) -> Candidate:
+    """The same start and the same number of rounds, on other rows."""
+    return _climb(refit_bernoulli(bernoulli, sample), seed, rounds, sample, None)
+
+
+def _climb(
+    bernoulli: BernoulliMixture, seed: int, rounds: int, train: Sample, held_out: Sample | None
+) -> Candidate:
+    """The round that the held-out rows like best, or without them the last one."""
+    model, judge = Components(bernoulli), held_out or train
+
+    def reached(theta: Floats, index: int) -> Candidate:
+        score = float(judge.shares @ logsumexp(model.log_joint(theta, judge), axis=0))
+        return model.candidate(theta, score, partial(_replay, bernoulli, seed, index))
+
+    climber = Climber(model.start(np.random.default_rng(seed)))
+    best, best_round = reached(climber.best, 0), 0
     try:
-        for index, (theta, _) in enumerate(_rounds(model, start, train)):
-            score = float(held_out.shares @ logsumexp(model.log_joint(theta, held_out), axis=0))
-            if best is None or score > best.score + _SETTLED:
-                refit = partial(_replay, model, start, index)
-                best, best_round = model.candidate(theta, score, refit), index
-            if index >= best_round + _PATIENCE:
-                break
-            if index == most:
-                return best
+        for index in range(1, rounds + 1):
+            objective = model.objective(train, model.active(climber.best, train))
+            before = objective(climber.best)[0]
+            climber.run(objective, _ROUND)
+            latest = reached(climber.best, index)
+            if held_out is None or latest.score > best.score:
+                best, best_round = latest, index
+            settled = climber.value - before < train.negligible_gain / 10
+            if settled or index >= best_round + _PATIENCE:
+                return replace(best, converged=True)
     except KeyboardInterrupt:
-        if best is None:
-            raise
         raise Interrupted(best) from None
-    assert best is not None
-    return replace(best, converged=True)
+    return best
 
 
-def _replay(model: "_Model", start: Floats, rounds: int, sample: Sample) -> Candidate:
-    """The model after this many rounds, or after fewer if it settles."""
-    refit = partial(_replay, model, start, rounds)
-    latest = None
-    try:
-        for index, reached in enumerate(_rounds(model, start, sample)):
-            latest = model.candidate(*reached, refit)
-            if index == rounds:
-                return latest
-    except KeyboardInterrupt:
-        if latest is None:
-            raise
-        raise Interrupted(latest) from None
-    assert latest is not None
-    return replace(latest, converged=True)
-
-
-def _rounds(model: "_Model", theta: Floats, sample: Sample) -> Iterator[tuple[Floats, float]]:
-    """θ with its mean log-likelihood, at the start and after each round, until it settles."""
-    climber, gain = Climber(theta), np.inf
-    while True:
-        joint = model.log_joint(climber.best, sample)
-        logs = logsumexp(joint, axis=0)
-        yield climber.best, float(sample.shares @ logs)
-        if gain < _SETTLED:
-            return
-        objective = model.objective(sample, joint - logs > np.log(_NEGLIGIBLE))
-        before = objective(climber.best)[0]
-        climber.run(objective, _ROUND)
-        gain = climber.value - before
-
-
-class _Model:
+class Components:
     """K smooth components. θ has a row for each: its own θ, then its log weight."""
 
     def __init__(self, bernoulli: BernoulliMixture) -> None:
@@ -166,8 +146,9 @@ class _Model:
         self, theta: Floats, score: float, refit: Callable[[Sample], Candidate]
     ) -> Candidate:
         thetas, log_weights = self._split(theta)
-        sigmas = [family.sigma(own) for family, own in zip(self._families, thetas, strict=True)]
-        return Candidate(sigmas, score, Smooth.name, refit, weights=softmax(log_weights))
+        order = np.argsort(-log_weights, kind="stable")
+        sigmas = [self._families[k].sigma(thetas[k]) for k in order]
+        return Candidate(sigmas, score, Smooth.name, refit, weights=softmax(log_weights[order]))
 
     def log_joint(self, theta: Floats, sample: Sample) -> Floats:
         """log P(component, row), with the components down the first axis."""
@@ -178,9 +159,13 @@ class _Model:
         ]
         return np.array(logs) + log_weights[:, None]
 
+    def active(self, theta: Floats, sample: Sample) -> NDArray[np.bool_]:
+        """Which components have a chance at which rows. Most have none, and can skip them."""
+        return softmax(self.log_joint(theta, sample), axis=0) > _NEGLIGIBLE
+
     def objective(self, sample: Sample, active: NDArray[np.bool_]) -> Objective:
         """The mean log-likelihood, summed over the active components of each row, and the prior."""
-        families, p, prior = self._families, sample.p, _PRIOR * row_share(sample)
+        families, p, prior = self._families, sample.p, _PRIOR * sample.one_row
         likelihoods = [
             Likelihood(sample.rows[rows], family.centre)
             for family, rows in zip(families, active, strict=True)

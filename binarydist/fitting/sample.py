@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from binarydist.errors import InputError, TooLargeError
 from binarydist.numeric.mixture import checked_weights
@@ -12,7 +13,8 @@ from binarydist.numeric.parameter import Floats
 from binarydist.numeric.rows import MISSING, Rows, states_at
 from binarydist.variables import Variables
 
-MOST_VARIABLES = 1000
+_MOST_VARIABLES = 1000
+_MOST_WEIGHT = 1e300
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +34,19 @@ class Sample:
             raise InputError("expected a table of rows, not a single list: give it two axes")
         if not table.n or not p:
             raise InputError("the table is empty")
-        if p > MOST_VARIABLES:
-            raise TooLargeError(f"a fit takes at most {MOST_VARIABLES} variables, not {p}")
+        if p > _MOST_VARIABLES:
+            raise TooLargeError(f"a fit takes at most {_MOST_VARIABLES} variables, not {p}")
         codes = table.codes()
         counts = np.ones(table.n) if weights is None else checked_weights(weights, table.n, "row")
+        if counts.max() > _MOST_WEIGHT / table.n:
+            raise TooLargeError(
+                f"the weights are too large: keep the total weight below {_MOST_WEIGHT}"
+            )
         packed = np.ascontiguousarray(np.packbits(np.hstack([codes == 1, codes < 0]), axis=1))
         keys = packed.view(f"V{packed.shape[1]}").ravel()
         _, first, labels = np.unique(keys, return_index=True, return_inverse=True)
         rows = np.where(codes[first] == MISSING, np.nan, codes[first])
-        counts = np.bincount(labels, counts) * ~np.isnan(rows).all(axis=1)
+        counts = np.where(np.isnan(rows).all(axis=1), 0.0, np.bincount(labels, counts))
         if not counts.any():
             raise InputError("no row has both an observed entry and a positive weight")
         return cls(rows, counts, table.variables).recounted(counts)
@@ -73,11 +79,21 @@ class Sample:
         return filled[np.argmin((np.abs(filled - self.mean) + missing).sum(axis=1))]
 
     @property
+    def one_row(self) -> float:
+        """One observation's part of the whole, also when the weights are probabilities."""
+        return 1 / max(self.n, len(self.rows))
+
+    @property
+    def negligible_gain(self) -> float:
+        """A gain in mean log-likelihood of at most 0.001 in the total for each entry of Σ."""
+        return 1e-3 * self.p**2 / max(self.n, 1000)
+
+    @property
     def whole(self) -> bool:
         """Whether the counts are whole numbers, so that they stand for single observations."""
         return bool((self.counts == self.counts.round()).all()) and self.n < 2**53
 
-    def recounted(self, counts: Floats) -> Self:
+    def recounted(self, counts: NDArray) -> Self:
         """The same rows with other counts. Those with none are dropped."""
         return replace(self, rows=self.rows[counts > 0], counts=counts[counts > 0].astype(float))
 

@@ -78,6 +78,16 @@ def _ending(result: "FitResult", K: int) -> str:
 
 def _notes(result: "FitResult", sample: Sample, K: int, missed: int) -> list[str]:
     evidence = [f"{missed} of the correlations are off by more than {_WIDE_GAP}"] if missed else []
+    if not np.isnan(sample.rows).any():
+        ceiling, cells = float(sample.counts @ np.log(sample.shares)), 2.0**sample.p
+        # Twice the gap is about χ² if the model is true; sparse cells add up to a fifth.
+        if 2 * (ceiling - result.log_likelihood) > 1.2 * cells + _MANY_ERRORS * math.sqrt(
+            2 * cells
+        ):
+            evidence.append(
+                f"the rows' own frequencies, at a log-likelihood of {ceiling:.2f}, are further "
+                "off than chance explains"
+            )
     if K == 1 and (rival := _better_rival(result, sample)):
         evidence.append(
             f"a mere mixture of {rival[0]} sets of independent variables reaches a "
@@ -91,7 +101,7 @@ def _notes(result: "FitResult", sample: Sample, K: int, missed: int) -> list[str
             verdict, advice = "One component cannot hold", 'Fit a mixture: components="auto".'
         if not result.converged and K == 1:
             verdict = "This unfinished fit does not hold"
-        notes.append(f"{verdict} this data's dependence: {', and '.join(evidence)}. {advice}")
+        notes.append(f"{verdict} this data's dependence: {'; '.join(evidence)}. {advice}")
     if K == 1 and result.parameters > sample.n / 2:
         notes.append(
             f"With {result.parameters} parameters for {sample.n:,.10g} rows, expect the model to "

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.linalg import qr
 from scipy.special import ndtri
 
 from binarydist.errors import InputError, TooLargeError
@@ -64,7 +65,7 @@ def by_fisher(
     R = _gauge_directions(sigma)
     for rows, chances in _expected_rows(model, sample, checked_rng(rng)):
         scores = Definition(rows).scores(sigma).reshape(len(rows), -1)
-        R = np.linalg.qr(np.vstack([R, np.sqrt(chances)[:, None] * scores]), mode="r")
+        R = qr(np.vstack([R, np.sqrt(chances)[:, None] * scores]), mode="r")[0][: p * p]
     root = np.linalg.pinv(R, rcond=1e-13).reshape(p, p, -1) / np.sqrt(sample.n)
     mean_error = np.linalg.norm(root.diagonal(), axis=0)
     # The covariance −Σ_ij Σ_ji has the differential −(Σ_ji dΣ_ij + Σ_ij dΣ_ji).
@@ -138,7 +139,7 @@ def _normal(estimate: Floats, error: Floats, z: float, least: float, most: float
 def _resampled_moments(
     best: Candidate, sample: Sample, pseudocount: float, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    resample = sample.recounted(rng.multinomial(round(sample.n), sample.shares) * 1.0)
+    resample = sample.recounted(rng.multinomial(round(sample.n), sample.shares))
     model = best.refit(resample.with_pseudocount(pseudocount)).distribution(sample.variables.names)
     return model.mean(), model.cov()
 

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from binarydist.numeric.jit import kernel, subroutine
 from binarydist.numeric.parameter import Floats
+from binarydist.numeric.vectors import LANES, fill_lanes, load_lanes, store, where_less
 
-_LANES = 32
 _GROWTH_LIMIT = 1e8  # past this, elimination without pivoting has lost half of the digits
 
 
@@ -21,76 +21,80 @@ def minors(
     logs: Floats,
     gradient: Floats,
 ) -> None:
-    """Fill `logs` and add to `gradient`. A row that needs pivoting keeps its NaN."""
+    """Fill `logs` and add to `gradient`. A row that needs pivoting keeps its NaN.
+
+    `work` holds a k × k matrix whose every entry is one vector, with a lane for each row.
+    """
     largest = sizes[-1] if len(sizes) else 0
-    work = np.empty(largest * largest * _LANES)
-    pivot_row = np.empty((largest, _LANES))
-    for first in range(0, len(order), _LANES):
-        count = min(_LANES, len(order) - first)
+    work, scratch = np.empty(largest * largest * LANES), np.empty(2 * largest * LANES)
+    for first in range(0, len(order), LANES):
+        count = min(LANES, len(order) - first)
         k = sizes[first + count - 1]
-        block = work[: k * k * _LANES].reshape(k, k, _LANES)
-        work[: block.size] = 0.0
-        for lane in range(_LANES):
+        for entry in range(k * k):
+            store(work, entry * LANES, fill_lanes(0.0))
+        for lane in range(LANES):
             size = sizes[first + lane] if lane < count else 0
             for i in range(size):
                 source = members[first + lane, i]
                 for j in range(size):
-                    block[i, j, lane] = L[source, members[first + lane, j]]
-                block[i, i, lane] += missing[order[first + lane], source]
+                    work[np.uintp((i * k + j) * LANES + lane)] = L[source, members[first + lane, j]]
+                work[(i * k + i) * LANES + lane] += missing[order[first + lane], source]
             for i in range(size, k):
-                block[i, i, lane] = 1.0
-        log_determinant = _gauss_jordan(block, pivot_row, len(weights) > 0)
+                work[(i * k + i) * LANES + lane] = 1.0
+        _gauss_jordan(work, k, scratch, len(weights) > 0)
         for lane in range(count):
-            if not np.isfinite(log_determinant[lane]):
-                continue
-            logs[order[first + lane]] = log_determinant[lane]
-            if len(weights):
-                weight = weights[order[first + lane]]
-                for i in range(sizes[first + lane]):
+            row = order[first + lane]
+            logs[row] = _log_product(scratch, k, lane)
+            if len(weights) and not np.isnan(logs[row]):
+                size, weight = sizes[first + lane], weights[row]
+                for i in range(size):
                     target = members[first + lane, i]
-                    for j in range(sizes[first + lane]):
-                        gradient[target, members[first + lane, j]] += weight * block[j, i, lane]
+                    for j in range(size):
+                        inverse = work[np.uintp((j * k + i) * LANES + lane)]
+                        gradient[target, members[first + lane, j]] += weight * inverse
 
 
 @subroutine
-def _gauss_jordan(block: Floats, pivot_row: Floats, invert: bool) -> Floats:
-    """Each lane's log determinant, or NaN if it is not to be trusted; on request, its inverse."""
-    k = len(block)
-    log_determinant, product = np.zeros(_LANES), np.ones(_LANES)
-    factor = np.empty(_LANES)
-    initial, growth = np.empty((k, _LANES)), np.zeros((k, _LANES))
+def _gauss_jordan(work: Floats, k: int, scratch: Floats, invert: bool) -> None:
+    """Eliminate, or invert in place. `scratch` starts with the pivots: NaN if not to be trusted."""
+    zero, one = fill_lanes(0.0), fill_lanes(1.0)
+    growth = k * LANES  # where in `scratch` each diagonal entry's updates are summed, in size
     for c in range(k):
-        for lane in range(_LANES):
-            initial[c, lane] = block[c, c, lane]
+        store(scratch, c * LANES, load_lanes(work, (c * k + c) * LANES))
+        store(scratch, growth + c * LANES, zero)
     for c in range(k):
-        for lane in range(_LANES):
-            pivot = block[c, c, lane]
-            sound = growth[c, lane] < _GROWTH_LIMIT * min(pivot, initial[c, lane])
-            product[lane] *= pivot if sound and 1e-35 < pivot < 1e35 else np.nan
-            factor[lane] = 1.0 / pivot
-            block[c, c, lane] = 1.0
-        if c % 8 == 7 or c == k - 1:  # logarithms are dear, and eight pivots cannot overflow
-            for lane in range(_LANES):
-                log_determinant[lane] += np.log(product[lane])
-                product[lane] = 1.0
-        start = 0 if invert else c + 1
+        pivot, initial = load_lanes(work, (c * k + c) * LANES), load_lanes(scratch, c * LANES)
+        limit = fill_lanes(_GROWTH_LIMIT) * where_less(initial, pivot, initial, pivot)
+        grown = load_lanes(scratch, growth + c * LANES)
+        store(scratch, c * LANES, where_less(grown, limit, pivot, fill_lanes(np.nan)))
+        store(work, (c * k + c) * LANES, one)
+        start, reciprocal = 0 if invert else c + 1, one / pivot
         for j in range(start, k):
-            for lane in range(_LANES):
-                pivot_row[j, lane] = block[c, j, lane] * factor[lane]
-            for lane in range(_LANES):
-                block[c, j, lane] = pivot_row[j, lane]
+            store(work, (c * k + j) * LANES, load_lanes(work, (c * k + j) * LANES) * reciprocal)
         for i in range(start, k):
             if i == c:
                 continue
-            for lane in range(_LANES):
-                factor[lane] = block[i, c, lane]
-                block[i, c, lane] = 0.0
-            for lane in range(_LANES):
-                growth[i, lane] += abs(factor[lane] * pivot_row[i, lane])
+            factor = load_lanes(work, (i * k + c) * LANES)
+            store(work, (i * k + c) * LANES, zero)
+            update = factor * load_lanes(work, (c * k + i) * LANES)
+            grown = load_lanes(scratch, growth + i * LANES)
+            grown = grown - where_less(update, zero, update, zero - update)
+            store(scratch, growth + i * LANES, grown)
             for j in range(start, k):
-                for lane in range(_LANES):
-                    block[i, j, lane] -= factor[lane] * pivot_row[j, lane]
-    return log_determinant
+                update = factor * load_lanes(work, (c * k + j) * LANES)
+                store(work, (i * k + j) * LANES, load_lanes(work, (i * k + j) * LANES) - update)
+
+
+@subroutine
+def _log_product(pivots: Floats, k: int, lane: int) -> float:
+    """The log of one lane's determinant. Logarithms are dear, so few are taken."""
+    total, product = 0.0, 1.0
+    for c in range(k):
+        product *= pivots[c * LANES + lane]
+        if not 1e-100 < product < 1e100:
+            total, product = total + np.log(product), 1.0
+    total += np.log(product)
+    return total if np.isfinite(total) else np.nan
 
 
 @kernel

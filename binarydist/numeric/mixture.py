@@ -11,8 +11,9 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import entr
 
-from binarydist.errors import ImpossibleEventError, InputError, InputTypeError
+from binarydist.errors import ImpossibleEventError, InputError, InputTypeError, TooLargeError
 from binarydist.numeric import paths
 from binarydist.numeric.distribution import (
     Evidence,
@@ -21,8 +22,9 @@ from binarydist.numeric.distribution import (
     checked_count,
     checked_rng,
 )
+from binarydist.numeric.information import Estimate
 from binarydist.numeric.parameter import Floats
-from binarydist.numeric.rows import MISSING, Rows, describe
+from binarydist.numeric.rows import MISSING, Rows, describe, states_at
 from binarydist.numeric.threads import spans
 from binarydist.variables import Variables
 
@@ -188,7 +190,24 @@ class Mixture:
         moments = (np.linalg.det(np.diag(a) + part.sigma * b) for part in marginal.components)
         return float(self._average(moments))
 
-    def _average(self, values: Iterable[Any]) -> Floats:
+    def entropy(self, *, draws: int = 10_000, rng: Any = None) -> float:
+        """The entropy in nats: exact, or past 24 variables an `Estimate` from draws."""
+        draws, generator = checked_count(draws, "draws", least=2), checked_rng(rng)
+        if self.p <= paths.AFFORDABLE_P:
+            return float(entr(self.table()).sum())
+        logs = self.logpmf(self.sample(draws, generator))
+        return Estimate(-logs.mean(), logs.std(ddof=1) / math.sqrt(draws))
+
+    def mode(self) -> NDArray[np.int64]:
+        """A likeliest state, from the table."""
+        if self.p > paths.AFFORDABLE_P:
+            raise TooLargeError(
+                f"a mixture's mode takes at most {paths.AFFORDABLE_P} variables, not {self.p}: "
+                "take a marginal or a conditional first"
+            )
+        return states_at(np.argmax(self.table(), keepdims=True), self.p)[0].astype(np.int64)
+
+    def _average(self, values: Iterable[Any]) -> Any:
         """The weighted mean, which is exact where all the values are 0 or all are 1."""
         pairs = zip(self._weights, values, strict=True)
         return sum(weight * value for weight, value in pairs) / sum(self._weights)

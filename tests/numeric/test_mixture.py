@@ -55,6 +55,22 @@ def test_moments_agree_with_sums_over_states():
         assert_allclose(MIXTURE.central_moment(indices), expected)
 
 
+def test_counts_entropy_and_mode():
+    assert_allclose(MIXTURE.count_pmf(), np.bincount(STATES.sum(axis=1), TABLE))
+    assert_allclose(MIXTURE.entropy(), -TABLE @ np.log(TABLE))
+    assert_array_equal(MIXTURE.mode(), STATES[TABLE.argmax()])
+
+
+def test_a_large_mixture_estimates_its_entropy_and_refuses_its_mode():
+    parts = [GrassmannBinary(np.diag([label] + [0.2] * 29)) for label in (0, 1)]
+    mixture = Mixture(parts, [0.5, 0.5])
+    entropy = mixture.entropy(draws=500, rng=0)
+    exact = np.log(2) - 29 * (0.2 * np.log(0.2) + 0.8 * np.log(0.8))
+    assert abs(entropy - exact) < 4 * entropy.standard_error < 1
+    with pytest.raises(BinaryDistError, match="at most 24"):
+        mixture.mode()
+
+
 def test_a_partial_correlation_is_the_correlation_of_a_conditional():
     expected = MIXTURE.conditional({"b": 0, "d": 1}).corr()[0, 1]
     assert_allclose(MIXTURE.partial_corr({"b": 0})[2, 0], expected)
