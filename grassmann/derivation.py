@@ -17,14 +17,14 @@ from grassmann.algebra.names import GREEK
 from grassmann.algebra.printing import scalar_latex, scalar_text
 
 _TEXT_WIDTH = 88
-_LATEX_WIDTH = 56  # in symbols as they are typeset
+_LATEX_WIDTH = 50  # in symbols as they are typeset
 _RULE_WIDTH = 72
 _MATH_CHARACTERS = (
     {letter: rf"\{word}" for word, letter in GREEK.items()}
     | {character: "\\" + character for character in "#$%&_{}"}
     | {character: character for character in "<>|"}
     | {"\\": r"\backslash", "^": r"\wedge", "~": r"\sim", "−": "-", "ᵀ": r"{}^{T}"}
-    | {"∫": r"\int", "∂": r"\partial", "∏": r"\prod", "Σ": r"\Sigma", "∑": r"\sum"}
+    | {"∫": r"\textstyle\int", "∂": r"\partial", "∏": r"\prod", "Σ": r"\Sigma", "∑": r"\sum"}
     | {"·": r"\cdot", "×": r"\times", "→": r"\to", "…": r"\dots", "≠": r"\neq", "±": r"\pm"}
 )
 _SCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789" * 2 + "-")
@@ -35,7 +35,8 @@ _PIECE = re.compile(
 )
 _TEXT_BRACKET_OR_SIGN = re.compile(r"\([^()]{0,40}\)|(?P<cut> [+-] |(?<=\))\*(?=\()| (?=\())")
 _LATEX_BRACKET_OR_SIGN = re.compile(
-    r"\\(?:left|right|begin|end)\b|\\[{}]|[{}]|(?P<cut> [+-] | \\, (?=\\left\(|\\Bigl|\\exp))"
+    r"\\(?:left|right|begin|end)\b|\\[{}]|[{}]|(?P<cut> [+-] "
+    r"|(?<=\)) \\, (?=\\left\(|\\Bigl|\\exp)|(?<=\\Bigl\())"
 )
 
 
@@ -170,7 +171,7 @@ def _latex_lines(latex: str) -> list[str]:
     for found in _LATEX_BRACKET_OR_SIGN.finditer(latex):
         depth += found[0] in (r"\left", r"\begin", "{")
         depth -= found[0] in (r"\right", r"\end", "}")
-        if depth == 0 and found["cut"]:
+        if depth == 0 and found["cut"] is not None:
             cuts.append(found.start())
     return _fill(latex, cuts, _LATEX_WIDTH, _typeset_length)
 

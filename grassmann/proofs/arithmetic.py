@@ -12,10 +12,11 @@ from grassmann.algebra.vectors import square_array
 from grassmann.errors import InputError
 from grassmann.gaussian import matrices
 from grassmann.proofs.scope import MOST_ROWS, Value
-from grassmann.proofs.sizes import check_power, check_product, require, size_of
+from grassmann.proofs.sizes import check_power, check_product, check_sum, require, size_of, spend
 
 _HIGHEST_MATRIX_POWER = 100
 _MOST_SYMBOLS_TO_INVERT = 25
+_WORK_OF_A_PRODUCT = 100
 
 
 def element(value: Any) -> Element:
@@ -54,7 +55,9 @@ def each(function: Any, *values: Value) -> Value:
 
 def checked(value: Value) -> Value:
     for entry in np.ravel(value) if isinstance(value, np.ndarray) else [value]:
-        size_of(entry).require_small()
+        size = size_of(entry)
+        size.require_small()
+        spend(size.work)
     return value
 
 
@@ -72,9 +75,14 @@ def stack(entries: Sequence[Value]) -> NDArray:
 def add(terms: Sequence[Value]) -> Value:
     for term in terms:
         if _shape(term) != _shape(terms[0]):
-            hint = ": eye(n) is the unit matrix" if 2 in map(np.ndim, (term, terms[0])) else ""
+            hint = (
+                ": eye(n) is the unit matrix"
+                if 2 in (len(_shape(term)), len(_shape(terms[0])))
+                else ""
+            )
             raise InputError(f"cannot add {kind_of(terms[0])} and {kind_of(term)}{hint}")
     if isinstance(terms[0], Element):
+        check_sum(terms)  # type: ignore[arg-type]
         return checked(element_of(Sum.of(*map(form_of, terms))))
     total = np.empty(_shape(terms[0]), dtype=object)
     for index in np.ndindex(total.shape):
@@ -92,6 +100,7 @@ def multiply(left: Value, right: Value) -> Value:
         return stack([multiply(row, right) for row in left])
     if right.ndim == 2:
         return stack([multiply(left, column) for column in right.T])
+    spend(_WORK_OF_A_PRODUCT * len(left))
     return add(list(map(_multiply_elements, left, right)))
 
 
@@ -100,11 +109,11 @@ def power(base: Value, exponent: Value) -> Value:
     if isinstance(base, Element):
         check_power(base, exponent.body)
         return checked(base**exponent)
-    result, factor = eye(len(square_array(matrix(base)))), base
+    result = eye(len(square_array(matrix(base))))
     if exponent.body.is_negative:
-        factor, exponent = inverse(base), -exponent
+        base, exponent = inverse(base), -exponent
     for _ in range(whole_number(exponent, _HIGHEST_MATRIX_POWER, "the power of a matrix")):
-        result = multiply(result, factor)
+        result = multiply(result, base)
     return result
 
 

@@ -58,7 +58,7 @@ def _value(node: Node, scope: Scope) -> Value:
             case "index":
                 return _entry(node.parts[0], node.parts[1:], scope)
             case "power":
-                return _power(*node.parts, scope)
+                return _power(node.parts[0], node.parts[1], scope)
         parts = [_value(part, scope) for part in node.parts]
         match node.kind:
             case "sum":

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from math import prod
+from typing import cast
 
 import sympy as sp
 
 from grassmann.algebra.monomials import mask_of, union
 from grassmann.errors import TooLargeError
-from grassmann.proofs.board import Exponential, Line, Operation, Product, Sum, Term, spell
+from grassmann.proofs.board import Exponential, Line, Operation, Product, Sum, Term, Written, spell
 
 MOST_PRODUCTS = 5_000
 # Past these, like steps are told as one.
@@ -25,7 +26,7 @@ def by_expanding(operation: Operation, products: Sequence[Product]) -> Iterator[
             "and t² = 0, so each gives a factor 1 + t.",
             operation.on(Sum(products)),
         )
-    choices = [[factor.items for factor in each.items] for each in products]  # type: ignore[union-attr]
+    choices = [[_terms_in(factor) for factor in each.items] for each in products]
     count = sum(prod(map(len, factors)) for factors in choices)
     terms = [term for factors in choices for term in _survivors(factors, operation.variables)]
     if count <= _MOST_WRITTEN_OUT:
@@ -40,13 +41,18 @@ def by_expanding(operation: Operation, products: Sequence[Product]) -> Iterator[
 
 
 def _without_exponentials(product: Product) -> Product:
-    factors: list = []
+    factors: list[Written] = []
     for factor in product.items:
         if isinstance(factor, Exponential):
             factors += (Sum([Term(sp.S.One), term]) for term in factor.exponent.items)
         else:
             factors.append(factor)
     return Product(factors)
+
+
+def _terms_in(factor: Written) -> Sequence[Term]:
+    """Once the exponentials are gone, each factor is a sum of terms."""
+    return cast(Sequence[Term], cast(Sum, factor).items)
 
 
 def _survivors(factors: Sequence[Sequence[Term]], variables: Sequence[int]) -> list[Term]:

@@ -22,11 +22,11 @@ _MARKED = {
 
 
 class Finding(NamedTuple):
-    """The verdict on a claim. `mends` is set if it only undoes the slip of the claim before it."""
+    """The verdict on a claim. `mends` says that it only undoes the last refuted one."""
 
     place: Place
     verdict: Verdict
-    mends: Place | None = None
+    mends: bool
 
 
 def decode(data: bytes) -> str:
@@ -51,16 +51,16 @@ def check(text: str, scope: Scope) -> Iterator[Finding]:
                 scope.define(name.text, previous)
         elif not claims:
             raise ParseError("nothing is claimed of this expression: is an `=` missing?", start)
-        slip: tuple[Place, Value] | None = None  # the last wrong claim, and the value before it
+        before_slip: Value | None = None
         for place, node in claims:
             value = evaluate(node, scope)
             with located(place), text_limits():
                 verdict = verify(previous, value)
                 is_wrong = verdict.status == "refuted"
-                mends = slip[0] if slip and is_wrong and verify(slip[1], value) else None
+                mends = is_wrong and before_slip is not None and bool(verify(before_slip, value))
             yield Finding(place, verdict, mends)
             if is_wrong:
-                slip = None if mends else (place, previous)
+                before_slip = None if mends else previous
             previous, has_claims = value, True
     if not has_claims:
         raise InputError("there is no claim to check: write one as `expression = expression`")

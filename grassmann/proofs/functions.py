@@ -3,6 +3,7 @@
 import difflib
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,17 @@ import sympy as sp
 
 from grassmann.algebra.element import Element, generator_position, is_symbol, quote, terms_of
 from grassmann.algebra.generators import measure
+from grassmann.algebra.rings.conversion import is_finite
 from grassmann.algebra.vectors import as_array, square_array
 from grassmann.calculus import functions as calculus
 from grassmann.calculus.integration import integrate
-from grassmann.errors import InputError, SingularError
+from grassmann.errors import GrassmannError, InputError, SingularError
 from grassmann.gaussian.correlators import expectation
 from grassmann.gaussian.matrices import pfaffian
 from grassmann.proofs import arithmetic
 from grassmann.proofs.arithmetic import add, each, element, matrix, multiply, whole_number
 from grassmann.proofs.scope import MOST_ROWS, Scope, Value
-from grassmann.proofs.sizes import check_call, check_substitution, require, size_of
+from grassmann.proofs.sizes import check_call, check_substitution, require, size_of, spend
 
 _HIGHEST_DERIVATIVE = 20
 _MOST_ARGUMENTS = 20
@@ -93,14 +95,17 @@ def _apply(function: Any, arguments: list[Value]) -> Element:
     k = varying[0] if varying else 0
 
     def of_one(z: sp.Expr) -> sp.Expr:
-        try:
-            return function(*bodies[:k], z, *bodies[k + 1 :])
-        except (TypeError, ValueError) as error:
-            raise InputError(f"{function}: {' '.join(str(error).split())}") from None
+        return function(*bodies[:k], z, *bodies[k + 1 :])
 
-    if varying:
-        return calculus.apply(of_one, elements[k])
-    if (value := of_one(bodies[0])).has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+    try:
+        if varying:
+            return calculus.apply(of_one, elements[k])
+        value = function(*bodies)
+    except GrassmannError:
+        raise
+    except (TypeError, ValueError) as error:  # SymPy's word on the arguments.
+        raise InputError(f"{function}: {' '.join(str(error).split())}") from None
+    if not is_finite(value):
         raise SingularError(f"{function} has no finite value there")
     return Element(value)
 
@@ -149,8 +154,14 @@ def _diff(f: Value, *variables: Value) -> Value:
         )
     require(len(order), _HIGHEST_DERIVATIVE, f"over {_HIGHEST_DERIVATIVE} derivatives")
     for variable in order:
-        f = arithmetic.checked(each(lambda entry, by=variable: entry.diff(by), f))
+        f = arithmetic.checked(each(partial(_derivative, variable=variable), f))
     return f
+
+
+def _derivative(f: Element, variable: Any) -> Element:
+    if is_symbol(variable) and (size := size_of(f)).is_slow:
+        spend(size.work * size.longest / 4)  # The product rule copies each factor.
+    return f.diff(variable)
 
 
 def _rdiff(f: Value, generator: Value) -> Value:

@@ -15,6 +15,7 @@ _MOST_OPERATIONS = 200
 _LARGEST_NUMBER_INSIDE = 100
 _MOST_ROOTS = 6
 _WAVES = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.sinh, sp.cosh, sp.tanh, sp.coth)
+_INVERSE_WAVES = (sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh)
 
 
 def is_identically_zero(expression: sp.Expr) -> bool:
@@ -46,6 +47,11 @@ def _by_exponentials(expression: sp.Expr) -> sp.Expr:
     return expression.rewrite(_WAVES, sp.exp) if expression.has(*_WAVES) else expression
 
 
+def _by_logarithms(expression: sp.Expr) -> sp.Expr:
+    """The definitions of the principal values: of xʸ by exp and log, of asin by log, and so on."""
+    return expression.rewrite(_INVERSE_WAVES, sp.log).rewrite([*_WAVES, sp.Pow], sp.exp)
+
+
 def _by_minimal_polynomial(expression: sp.Expr) -> sp.Expr:
     """Zero is the one algebraic number whose minimal polynomial is z."""
     roots = [power.exp for power in expression.atoms(sp.Pow)]
@@ -62,4 +68,10 @@ def _by_simplifying(expression: sp.Expr) -> sp.Expr:
     return sp.simplify(expression, doit=False)
 
 
-_REWRITES = (_by_exponentials, sp.expand_func, _by_minimal_polynomial, _by_simplifying)
+_REWRITES = (
+    _by_exponentials,
+    _by_logarithms,
+    sp.expand_func,
+    _by_minimal_polynomial,
+    _by_simplifying,
+)

@@ -4,9 +4,11 @@ A few characters, such as 9^9^9, can ask for more than any machine holds, and ne
 FLINT can be stopped once it has begun. So each operation is sized up before it is done.
 """
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from math import comb, log2
+from contextvars import ContextVar
+from math import comb, log2, prod
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -23,7 +25,8 @@ from grassmann.proofs.enclosures import NoValueError, enclose
 MOST_DIGITS = 4_000  # Python prints no integer of over 4,300.
 MOST_DEGREE = 10_000
 MOST_TERMS = 100_000
-MOST_SLOW_TERMS = 1_000  # in a coefficient that FLINT cannot hold, with a root or an exponential
+MOST_SYMBOLS = 1_200  # in one value
+MOST_SLOW_TERMS = 400  # in a coefficient that FLINT cannot hold, with a root or an exponential
 MOST_FUNCTION_DEPTH = 16
 MOST_ARGUMENT = 1_000  # of a factorial
 MOST_SPECIAL_ARGUMENT = 50
@@ -31,29 +34,41 @@ MOST_SPECIAL_ARGUMENT = 50
 _MOST_BITS = int(MOST_DIGITS * log2(10))
 _MOST_BITS_UNDER_A_ROOT = 1_000  # SymPy tries to factor the number.
 _MOST_FACTORS = 2_000
-_MOST_PAIRS = 20_000_000
+_MOST_CELLS = 2_000_000
+_MOST_WORK = 1e7
 _MEMORY, _STEPS = 2e8, 2e7
 _FACTORIALS = (sp.factorial, sp.gamma, sp.loggamma)
 _ELEMENTARY_MODULE = "sympy.functions.elementary"
+_spent = ContextVar("spent", default=0.0)
 
 
 class Size(NamedTuple):
-    """`longest` counts the terms of one coefficient; `is_slow` says that SymPy holds them."""
+    """`longest` counts the terms of one coefficient; `is_slow` says that SymPy holds them.
+
+    `cells` bounds the terms that dividing could make: (x⁹⁹ − 1)/(x − 1) has 99.
+    """
 
     terms: int = 0
     longest: int = 0
     bits: float = 0
     degree: int = 0
     symbols: int = 0
+    cells: int = 1
+    divides: bool = False
     is_slow: bool = False
+    work: float = 0
 
     def require_small(self) -> None:
         require(self.bits, _MOST_BITS, f"a number of over {MOST_DIGITS:,} digits")
         require(self.degree, MOST_DEGREE, f"a degree over {MOST_DEGREE:,}")
         require(self.terms, MOST_TERMS, f"over {MOST_TERMS:,} terms")
+        require(self.symbols, MOST_SYMBOLS, f"over {MOST_SYMBOLS:,} symbols in one value")
         if self.is_slow:
-            what = f"over {MOST_SLOW_TERMS:,} terms with roots, exponentials or floats"
-            require(self.longest, MOST_SLOW_TERMS, what)
+            most = MOST_SLOW_TERMS // 4 if self.divides else MOST_SLOW_TERMS
+            require(self.longest, most, f"over {most} terms with roots, exponentials or floats")
+        if self.divides:
+            most = MOST_DEGREE if self.is_slow else _MOST_CELLS
+            require(self.cells, most, "a quotient of too high a degree")
 
 
 def require(amount: float, most: float, what: str) -> None:
@@ -61,32 +76,64 @@ def require(amount: float, most: float, what: str) -> None:
         raise TooLargeError(f"this is too large: it would take {what}")
 
 
+def spend(work: float) -> None:
+    """Count work, in rough microseconds, so that many modest operations are refused too."""
+    _spent.set(_spent.get() + work)
+    require(_spent.get(), _MOST_WORK, "too much work for one expression")
+
+
 @contextmanager
 def text_limits() -> Iterator[None]:
-    """The engine's own limits, lowered so that a refusal comes in seconds."""
-    with limits(memory=min(_MEMORY, allowed_memory()), steps=_STEPS):
-        yield
+    """A fresh budget, and the engine's own limits lowered so that a refusal comes in seconds."""
+    token = _spent.set(0)
+    try:
+        with limits(memory=min(_MEMORY, allowed_memory()), steps=_STEPS):
+            yield
+    finally:
+        _spent.reset(token)
+
+
+def stored_terms(f: Element) -> list[Terms]:
+    """The summands, factors and exponents that an element is stored as, none expanded."""
+    found: list[Terms] = []
+    for part in forms.parts(form_of(f)):
+        found += [part] if isinstance(part, Terms) else [*part.factors, part.exponent]
+    return found
 
 
 def size_of(f: Element) -> Size:
-    """The size of an element as it is stored: an exponential is not expanded for this."""
-    pieces: list[Terms] = []
-    for part in forms.parts(form_of(f)):
-        pieces += [part] if isinstance(part, Terms) else [*part.factors, part.exponent]
+    pieces = stored_terms(f)
     require(len(pieces), _MOST_FACTORS, f"over {_MOST_FACTORS:,} factors")
-    if len(pieces) == 1:
-        return _size_of_terms(pieces[0])
-    terms, longest, bits, degree, symbols, is_slow = zip(*map(_size_of_terms, pieces), strict=True)
-    return Size(sum(terms), max(longest), sum(bits), sum(degree), max(symbols), any(is_slow))
+    return _together(list(map(_size_of_terms, pieces)), sum)
+
+
+def check_sum(summands: Sequence[Element]) -> None:
+    """Fractions go over one denominator, which is the product of theirs."""
+    pieces = [terms for f in summands for terms in stored_terms(f)]
+    rings = {terms.ring for terms in pieces}
+    Size(symbols=len({symbol for ring in rings for symbol in ring.variables})).require_small()
+    is_slow = bool(rings & {EXPRESSIONS, FLOATS})
+    fractions = defaultdict(set)
+    for terms in pieces:
+        if _size_of_terms(terms).divides:
+            for mask in terms.by_mask:
+                fractions[mask].add(sp.denom(terms.coefficient(mask)).as_coeff_Mul()[1])
+    for denominators in fractions.values():
+        sizes = list(map(_size_of_expression, denominators))
+        symbols = len(sp.Tuple(*denominators).atoms(sp.Symbol, sp.Function))
+        degree = sum(max(size.degree, 1) for size in sizes)
+        count = min(prod(size.terms for size in sizes), _choose(degree + symbols, symbols))
+        Size(count, count, divides=True, is_slow=is_slow).require_small()
 
 
 def check_product(left: Element, right: Element) -> None:
     f, g = size_of(left), size_of(right)
-    is_float = [FLOATS in _rings(each) for each in (left, right)]
-    if f.is_slow or g.is_slow or (is_float[0] and g.symbols) or (is_float[1] and f.symbols):
-        Size(f.terms * g.terms // 20, f.longest * g.longest, is_slow=True).require_small()
-    pairs = f.longest * g.longest * (1 + (f.bits + g.bits) / 256)
-    require(pairs, _MOST_PAIRS, f"over {_MOST_PAIRS:,} multiplications")
+    both = _together([f, g], max)
+    has_floats = any(terms.ring is FLOATS for each in (left, right) for terms in stored_terms(each))
+    if both.is_slow or (has_floats and both.symbols):
+        both = both._replace(longest=f.longest * g.longest, is_slow=True)
+    both.require_small()
+    spend(f.longest * g.longest * (1 + (f.bits + g.bits) / 256) / 4)
 
 
 def check_power(base: Element, exponent: sp.Expr) -> None:
@@ -109,7 +156,9 @@ def check_call(function: Any, arguments: list[sp.Expr]) -> None:
     """Check what SymPy would do at once with these arguments: 1000!, or exp(n·log x) as xⁿ."""
     for argument in arguments:
         require(_depth(argument), MOST_FUNCTION_DEPTH - 1, f"functions {MOST_FUNCTION_DEPTH} deep")
-        _size_of_expression(argument).require_small()
+        size = _size_of_expression(argument)
+        size.require_small()
+        spend(20 * size.work)  # SymPy walks an argument many times over.
         _check_magnitude(argument)
         for logarithm in argument.atoms(sp.log) if function is sp.exp else ():
             check_power(Element(logarithm.args[0]), argument)
@@ -123,7 +172,7 @@ def check_call(function: Any, arguments: list[sp.Expr]) -> None:
     if function in (sp.re, sp.im, sp.arg, sp.Abs, sp.sign):  # These expand (x + iy)ⁿ.
         size = _size_of_expression(arguments[0])
         what = f"{function} of so high a power"
-        require(_choose(size.degree + size.symbols, size.symbols), MOST_SLOW_TERMS // 10, what)
+        require(_choose(size.degree + size.symbols, size.symbols), MOST_SLOW_TERMS // 4, what)
 
 
 def check_substitution(expression: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> None:
@@ -137,38 +186,65 @@ def check_substitution(expression: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -
                 check_call(part.func, arguments)
 
 
-def _rings(f: Element) -> list[Any]:
-    return [part.ring for part in forms.parts(form_of(f)) if isinstance(part, Terms)]
+def _together(sizes: list[Size], combine: Callable[[Any], Any]) -> Size:
+    """`combine` says whether digits and degrees add up, as they do in a product."""
+    if len(sizes) < 2:
+        return sizes[0] if sizes else Size()
+    ways: dict[str, Any] = dict.fromkeys(Size._fields, max) | {
+        "terms": sum,
+        "work": sum,
+        "bits": combine,
+        "degree": combine,
+    }
+    columns = zip(*sizes, strict=True)
+    return Size._make(way(column) for way, column in zip(ways.values(), columns, strict=True))
 
 
 def _size_of_terms(terms: Terms) -> Size:
     ring, values = terms.ring, list(terms.by_mask.values())
     if ring in (RATIONALS, FLOATS):
         exact = (value for value in values if not isinstance(value, float | complex))
-        return Size(len(values), min(len(values), 1), max(map(_bits, exact), default=0))
-    lengths = list(map(ring.length, values))
+        bits = max(map(_bits, exact), default=0)
+        return Size(len(values), min(len(values), 1), bits, work=len(values))
     if ring is EXPRESSIONS:
-        _, lengths, bits, degrees, symbols, _ = zip(*map(_size_of_expression, values), strict=True)
-        return Size(sum(lengths), max(lengths), max(bits), max(degrees), max(symbols), True)
-    if not isinstance(ring, Polynomials):
+        return _together(list(map(_size_of_expression, values)), max)
+    lengths, symbols = list(map(ring.length, values)), len(ring.variables)
+    if divides := not isinstance(ring, Polynomials):
         values = [part for value in values for part in (value.numerator, value.denominator)]
-    most_bits = max(_bits(number) for value in values for number in value.coeffs())
+    bits = max(_bits(number) for value in values for number in value.coeffs())
     degree = max(int(value.total_degree()) for value in values)
-    return Size(sum(lengths), max(lengths), most_bits, degree, len(ring.variables))
+    cells = 1
+    if degree > 2:
+        by_variable = max(prod(int(d) for d in value.degrees() if d > 2) for value in values)
+        cells = min(by_variable, _choose(degree + symbols, symbols))
+    work = sum(lengths) * (4 + symbols / 16)
+    return Size(sum(lengths), max(lengths), bits, degree, symbols, cells, divides, work=work)
 
 
 def _size_of_expression(expression: sp.Expr) -> Size:
-    terms, bits, degree = 1, 0.0, 0
-    for part in sp.preorder_traversal(expression):
-        if part.is_Add:
-            terms += len(part.args) - 1
-        elif part.is_Rational:
-            bits = max(bits, _bits(part))
-        elif part.is_Float:
-            bits = max(bits, abs(part._mpf_[2] + part._mpf_[3]))
-        elif part.is_Pow and part.exp.is_Number:
-            degree = max(degree, int(min(abs(part.exp), MOST_DEGREE + 1)))
-    return Size(terms, terms, bits, degree, len(expression.free_symbols), True)
+    parts = list(sp.preorder_traversal(expression))
+    powers = [part.as_base_exp() for part in parts if part.is_Pow or isinstance(part, sp.exp)]
+    divides = any(base.is_Add and exponent.is_negative for base, exponent in powers)
+    bits = [_bits(part) for part in parts if part.is_Rational]
+    bits += [abs(part._mpf_[2] + part._mpf_[3]) for part in parts if part.is_Float]
+    degrees = [int(min(abs(e), MOST_DEGREE + 1)) for _, e in powers if e.is_Number]
+    # To cancel a quotient, SymPy takes exp(7x/9) for the 7th power of exp(x/9).
+    highest: dict[tuple[sp.Expr, sp.Expr], int] = defaultdict(int)
+    for base, exponent in powers:
+        number, rest = exponent.as_coeff_Mul(rational=True)
+        highest[base, rest] = max(highest[base, rest], abs(number.p))
+    terms = 1 + sum(len(part.args) - 1 for part in parts if part.is_Add)
+    return Size(
+        terms,
+        terms,
+        max(bits, default=0),
+        max(degrees, default=0),
+        len(expression.free_symbols),
+        prod(n for n in highest.values() if n > 2),
+        divides,
+        is_slow=True,
+        work=len(parts) * (1000 if divides else 100),
+    )
 
 
 def _bits(number: Any) -> float:
@@ -178,7 +254,7 @@ def _bits(number: Any) -> float:
 def _choose(n: int, k: int) -> int:
     """The binomial coefficient, or just something past every limit."""
     k = min(k, n - k)
-    return comb(n, k) if k < 20 else 2**20
+    return comb(n, k) if k < 20 else 2**40
 
 
 def _largest_number(expression: sp.Expr) -> sp.Expr:

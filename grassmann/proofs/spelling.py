@@ -111,4 +111,4 @@ def _run_together(name: str, generators: Collection[str]) -> list[str]:
         head = name[:start]
         if len(head) <= 1 or head in GREEK or re.fullmatch(r"\D\d+", head):
             return [head, *tails[start]] if head else tails[start]
-    return [name[:-1], name[-1]] if name[:-1] in generators and len(name) == 2 else []
+    return list(name) if len(name) == 2 and name[0] in generators and name.isalpha() else []

@@ -17,10 +17,21 @@ from grassmann.algebra.terms import Terms
 from grassmann.algebra.vectors import Vector
 from grassmann.errors import InputError, SingularError, TooLargeError
 from grassmann.gaussian.matrices import inverse, pfaffian
-from grassmann.proofs.board import Exponential, Line, Operation, Product, Sum, Term, spell, write
+from grassmann.proofs.board import (
+    Exponential,
+    Line,
+    Operation,
+    Product,
+    Sum,
+    Term,
+    Written,
+    spell,
+    write,
+)
 from grassmann.proofs.expanding import by_expanding
 
 MOST_VARIABLES = 32
+MOST_SYMBOLS = 16  # in a matrix to invert
 
 
 @dataclass
@@ -73,10 +84,12 @@ class Square:
                     Product([*insertions, Exponential(Sum([*quadratic.items, *write(rest).items]))])
                 ),
             )
+        outside: list[Written] = [each for each in insertions if self._is_spectator(each)]
+        outside += [Exponential(write(rest))] if rest else []
+        insertions = [each for each in insertions if not self._is_spectator(each)]
         gaussian = Product([*insertions, Exponential(quadratic)])
-        outside = [Exponential(write(rest))] if rest else []
         if outside:
-            rule = "Take out the factor that has no variable in it. It is even, so no sign changes."
+            rule = "Take out what has no variable in it. It is even, so no sign changes."
             yield Line(rule, Product([*outside, on(gaussian)]))
         if not insertions:
             yield Line(self._formula(), Product([Term(self._weight()), *outside]))
@@ -87,6 +100,10 @@ class Square:
     def _part(self, degree: int) -> Terms:
         inside = mask_of(self.operation.variables)
         return self.action.where(lambda mask: (mask & inside).bit_count() == degree)
+
+    def _is_spectator(self, factor: Sum) -> bool:
+        terms = terms_of(factor.value())
+        return terms.parity() == 0 and not terms.support() & mask_of(self.operation.variables)
 
     def _generators(self) -> list[Element]:
         """ζ, in the order in which they are integrated."""
@@ -100,6 +117,9 @@ class Square:
         return Element(pfaffian(self._matrix())).body
 
     def _centre(self) -> dict[Element, Element]:
+        symbols = {v for entry in self._matrix().flat for v in terms_of(entry).ring.variables}
+        if len(symbols) > MOST_SYMBOLS:
+            raise TooLargeError(f"a square is completed with at most {MOST_SYMBOLS} symbols")
         zeta = self._generators()
         sources = Vector(element_of(self._part(1)).diff(each) for each in zeta)
         try:

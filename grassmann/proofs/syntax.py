@@ -135,7 +135,8 @@ class _Reader:
         pieces = letters(token.text) if is_run and not self._scope.is_known(token.text) else []
         if not any(map(self._scope.is_known, pieces)):
             return [token]
-        found, (line, column) = [], token.place
+        found: list[Token] = []
+        line, column = token.place
         for piece in pieces:
             found.append(Token("name", piece, Place(line, column), token.spaced and not found))
             column += len(piece)

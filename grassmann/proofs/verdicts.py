@@ -33,7 +33,9 @@ class Witness:
 
     def __repr__(self) -> str:
         text = describe_difference(self.monomial, self.lhs, self.rhs, self.entry)
-        if self.lhs.is_Number and self.rhs.is_Number:
+        if not (
+            self.values or sp.Tuple(self.lhs, self.rhs).has(sp.Function, sp.Pow, sp.NumberSymbol)
+        ):
             return text
         settings = ", ".join(_setting(*pair) for pair in self.values.items())
         where = f"at {_clipped(settings)} " if settings else ""

@@ -4,20 +4,16 @@ Monomials are independent, so the sides are equal just when each pair of coeffic
 is proved equal by exact rewriting, and unequal by a certain counterexample. All else is undecided.
 """
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from grassmann.algebra import forms
-from grassmann.algebra.element import Element, element_of, form_of, is_operand
-from grassmann.algebra.monomials import name_order, ordered_product, reading_order
-from grassmann.algebra.rings import EXPRESSIONS, FLOATS
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.element import Element, is_operand
 from grassmann.algebra.vectors import as_array
 from grassmann.errors import InputError, InputTypeError, TooLargeError
+from grassmann.proofs.differences import differences, largest_float
 from grassmann.proofs.identities import is_identically_zero
 from grassmann.proofs.slips import is_transpose, name_slip
 from grassmann.proofs.verdicts import Verdict, Witness, describe_difference
@@ -25,17 +21,6 @@ from grassmann.proofs.witnesses import counterexample
 
 # Where large floats cancel, this share of them may be left in any coefficient.
 _CANCELLATION = 1e-13
-# Most slips show in the lowest terms, which even a huge exponential yields at once.
-_LOW_GRADE = 2
-
-
-class Difference(NamedTuple):
-    """A monomial whose coefficients are not the same in normal form."""
-
-    monomial: Element
-    left: sp.Expr
-    right: sp.Expr
-    entry: tuple[int, ...] | None
 
 
 def verify(lhs: Any, rhs: Any) -> Verdict:
@@ -59,15 +44,18 @@ def verify(lhs: Any, rhs: Any) -> Verdict:
         return Verdict("refuted", f"the shapes are {left.shape} and {right.shape}", slip=slip)
     verdict = Verdict("proved")
     try:
-        for difference, noise in _differences(left, right, is_scalar):
-            monomial, first, second, entry = difference
-            # The search comes first: it is quicker than simplifying, and guards against it.
-            if found := counterexample(first, second, noise):
-                witness = Witness(monomial, first, second, *found, entry)
-                slip = name_slip(left, right, first, second)
-                return Verdict("refuted", str(witness), witness, slip)
-            if verdict and not _are_equal(first, second):
-                verdict = _undecided(difference)
+        for index in np.ndindex(left.shape):
+            entry = None if is_scalar else index
+            noise = _CANCELLATION * max(largest_float(left[index]), largest_float(right[index]))
+            for monomial, first, second in differences(left[index], right[index]):
+                # The search comes first: it is quicker than simplifying, and guards against it.
+                if found := counterexample(first, second, noise):
+                    witness = Witness(monomial, first, second, *found, entry)
+                    slip = name_slip(left, right, first, second)
+                    return Verdict("refuted", str(witness), witness, slip)
+                if verdict and (why := _doubt(first, second)):
+                    where = describe_difference(monomial, first, second, entry)
+                    verdict = Verdict("undecided", f"{where}\n{why}")
     except TooLargeError as error:
         return Verdict("undecided", str(error))
     return verdict
@@ -96,45 +84,10 @@ def _alike(left: NDArray, right: NDArray) -> tuple[NDArray, NDArray]:
     return left, right
 
 
-def _differences(lhs: NDArray, rhs: NDArray, is_scalar: bool) -> Iterator[tuple[Difference, float]]:
-    """Each difference, lowest grade first, with the rounding noise that it must exceed."""
-    for index in np.ndindex(lhs.shape):
-        if lhs[index] == rhs[index]:
-            continue
-        sides = form_of(lhs[index]), form_of(rhs[index])
-        for is_low in (True, False):
-            left, right = (
-                forms.up_to_grade(side, _LOW_GRADE) if is_low else forms.expand(side)
-                for side in sides
-            )
-            noise = _CANCELLATION * max(_largest_float(left), _largest_float(right))
-            masks = (left.exact() - right.exact()).by_mask
-            orders = [reading_order(m) for m in masks if is_low or m.bit_count() > _LOW_GRADE]
-            for order in sorted(orders, key=lambda o: (len(o), list(map(name_order, o)))):
-                mask, sign = ordered_product(order)
-                pair = sign * left.coefficient(mask), sign * right.coefficient(mask)
-                monomial = element_of(Terms.monomial(order))
-                yield Difference(monomial, *pair, None if is_scalar else index), noise
-
-
-def _largest_float(terms: Terms) -> float:
-    if terms.ring is FLOATS:
-        return max(abs(c) for c in terms.by_mask.values() if isinstance(c, float | complex))
-    if terms.ring is EXPRESSIONS:
-        floats = sp.Tuple(*terms.by_mask.values()).atoms(sp.Float)
-        return max((abs(float(number)) for number in floats), default=0.0)
-    return 0.0
-
-
-def _are_equal(left: sp.Expr, right: sp.Expr) -> bool:
+def _doubt(left: sp.Expr, right: sp.Expr) -> str | None:
+    """Why two coefficients that no values tell apart are not proved equal, if they are not."""
     if left.has(sp.Float) or right.has(sp.Float):
-        return False
-    return is_identically_zero((Element(left) - right).body)
-
-
-def _undecided(difference: Difference) -> Verdict:
-    if difference.left.has(sp.Float) or difference.right.has(sp.Float):
-        why = "with floats, that may be rounding: use exact numbers"
-    else:
-        why = "no rewriting made these equal, and no values were found that tell them apart"
-    return Verdict("undecided", f"{describe_difference(*difference)}\n{why}")
+        return "with floats, that may be rounding: use exact numbers"
+    if not is_identically_zero((Element(left) - right).body):
+        return "no rewriting made these equal, and no values were found that tell them apart"
+    return None

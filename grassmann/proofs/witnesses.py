@@ -48,7 +48,7 @@ def counterexample(left: sp.Expr, right: sp.Expr, noise: float = 0.0) -> Counter
         if point is None or functions is None:
             continue
         try:
-            values = _differing(*(_with(side, functions) for side in both), point, noise)
+            values = _differing(_with(left, functions), _with(right, functions), point, noise)
         except NoValueError:
             continue
         if values:
@@ -130,11 +130,17 @@ def _functions(calls: list[AppliedUndef], attempt: int) -> dict[sp.Basic, sp.Lam
 def _with(expression: sp.Basic, functions: dict[sp.Basic, sp.Lambda]) -> sp.Basic:
     if not (functions and expression.has(AppliedUndef)):
         return expression
+    if isinstance(expression, sp.Derivative):
+        # The chain rule leaves derivatives by f(x) itself.
+        stand_ins = {v: sp.Dummy() for v, _ in expression.variable_count if not v.is_Symbol}
+        inner, *variables = (part.xreplace(stand_ins) for part in expression.args)
+        derivative = _with(inner, functions).diff(*variables)
+        return derivative.xreplace({z: _with(v, functions) for v, z in stand_ins.items()})
     parts = [_with(part, functions) for part in expression.args]
-    if isinstance(expression, AppliedUndef):
-        return functions[expression.func](*parts)
-    rebuilt = expression.func(*parts)
-    return rebuilt.doit(deep=False) if isinstance(rebuilt, sp.Derivative | sp.Subs) else rebuilt
+    rebuilt = functions.get(expression.func, expression.func)(*parts)
+    if rebuilt.has(sp.zoo, sp.nan):
+        raise NoValueError
+    return rebuilt.doit(deep=False) if isinstance(rebuilt, sp.Subs) else rebuilt
 
 
 def _differing(
