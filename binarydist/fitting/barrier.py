@@ -125,6 +125,8 @@ class _Newton(_Search):
             metric = np.diag(np.outer(variance, variance).ravel() ** -0.5)
             while (solved := dposv(curvature + self._damping * metric, gradient))[2]:
                 self._damping *= 4
+                if self._damping > 1e100:  # rounding has ruined the curvature
+                    return False
             slope = float(gradient @ solved[1])
             length, value = self.step(solved[1], slope, 1.0, value, barrier)
             enough = max(TOLERANCE / 100, 1e-5 * barrier)

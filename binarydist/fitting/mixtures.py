@@ -29,10 +29,10 @@ from binarydist.fitting.single import Settings, search_single
 from binarydist.numeric.gradient import Likelihood
 from binarydist.numeric.parameter import Floats
 
-AUTOMATIC = (1, 2, 4, 8, 16, 32)
+_AUTOMATIC = (1, 2, 4, 8, 16, 32)
 
-_PRIOR = 0.5  # in rows
-_SPREAD = 0.3
+_PRIOR = 1.0  # in rows
+_SPREAD = 0.1  # of the start, off the diagonal
 _ROUND = 15  # iterations
 _PATIENCE = 3  # rounds without a better held-out score
 _NEGLIGIBLE = 1e-5  # a component this unlikely, given a row, skips that row for a round
@@ -52,7 +52,7 @@ def search_mixture(
     judge = held_out or train
     found.append(independent(train, judge))
     best: dict[int, Candidate] = {}
-    for K in sizes or AUTOMATIC:
+    for K in sizes or _AUTOMATIC:
         first = len(found)
         if K == 1:
             found.append(_judged_single(train, judge, settings, rng))

@@ -23,6 +23,7 @@ class Sample:
 
     rows: Floats
     counts: Floats
+    copies: Floats  # how many observations stand behind each row, also if weights are fractions
     variables: Variables
 
     @classmethod
@@ -46,10 +47,11 @@ class Sample:
         keys = packed.view(f"V{packed.shape[1]}").ravel()
         _, first, labels = np.unique(keys, return_index=True, return_inverse=True)
         rows = np.where(codes[first] == MISSING, np.nan, codes[first])
+        repeats = np.bincount(labels, counts > 0)
         counts = np.where(np.isnan(rows).all(axis=1), 0.0, np.bincount(labels, counts))
         if not counts.any():
             raise InputError("no row has both an observed entry and a positive weight")
-        return cls(rows, counts, table.variables).recounted(counts)
+        return cls(rows, counts, np.maximum(counts, repeats), table.variables).recounted(counts)
 
     @property
     def p(self) -> int:
@@ -80,22 +82,19 @@ class Sample:
 
     @property
     def one_row(self) -> float:
-        """One observation's part of the whole, also when the weights are probabilities."""
-        return 1 / max(self.n, len(self.rows))
+        """One observation's part of the whole."""
+        return 1 / float(self.copies.sum())
 
     @property
     def negligible_gain(self) -> float:
-        """A gain in mean log-likelihood of at most 0.001 in the total for each entry of Σ."""
-        return 1e-3 * self.p**2 / max(self.n, 1000)
-
-    @property
-    def whole(self) -> bool:
-        """Whether the counts are whole numbers, so that they stand for single observations."""
-        return bool((self.counts == self.counts.round()).all()) and self.n < 2**53
+        """A gain in mean log-likelihood that adds about 0.001 to the total for each entry of Σ."""
+        return 1e-3 * self.p**2 * float(np.clip(self.one_row, 1e-5, 1e-3))
 
     def recounted(self, counts: NDArray) -> Self:
         """The same rows with other counts. Those with none are dropped."""
-        return replace(self, rows=self.rows[counts > 0], counts=counts[counts > 0].astype(float))
+        kept = counts > 0
+        copies = np.maximum(self.copies[kept] * (counts[kept] / self.counts[kept]), 1)
+        return replace(self, rows=self.rows[kept], counts=counts[kept] * 1.0, copies=copies)
 
     def with_pseudocount(self, pseudocount: float) -> Self:
         """The sample with this count added to each of the 2ᵖ states."""
@@ -107,14 +106,11 @@ class Sample:
 
     def split(self, fraction: float, rng: np.random.Generator) -> tuple[Self, Self]:
         """The rows to train on, and about this fraction of them to hold out."""
-        if self.whole and self.n < 10**9:
-            size = min(max(round(fraction * self.n), 1), int(self.n) - 1)
-            held = rng.multivariate_hypergeometric(self.counts.astype(np.int64), size) * 1.0
-        else:
-            size = min(max(round(fraction * len(self.rows)), 1), len(self.rows) - 1)
-            held = self.counts * (rng.permutation(len(self.rows)) < size)
-        if not size:
+        copies = np.ceil(self.copies.round() * min(1e8 / self.copies.sum(), 1)).astype(np.int64)
+        if copies.sum() < 2:
             raise InputError("there are too few rows to hold some out: pass validation=0")
+        size = int(np.clip(round(fraction * copies.sum()), 1, copies.sum() - 1))
+        held = self.counts * (rng.multivariate_hypergeometric(copies, size) / copies)
         return self.recounted(self.counts - held), self.recounted(held)
 
 

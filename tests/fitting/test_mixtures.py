@@ -74,8 +74,15 @@ def test_auto_stops_doubling_and_early_stopping_curbs_overfitting():
     assert stopped.distribution.logpmf(fresh).mean() > overfitted.distribution.logpmf(fresh).mean()
 
 
+def test_fractional_weights_are_split_by_observation():
+    sample = Sample.read([[0, 1]] * 60 + [[1, 1]] * 40, np.full(100, 0.01))
+    train, held_out = sample.split(0.2, np.random.default_rng(0))
+    assert_allclose(held_out.n, 0.2)
+    assert_allclose(train.counts + held_out.counts, [0.6, 0.4])
+
+
 def test_more_components_than_rows_and_constant_columns():
-    result = fit([[0, 1, 1], [0, 0, 0]], [50.5, 50.5], 5, rng=0, validation=0, starts=1)
+    result = fit([[0, 1, 1], [0, 0, 0]], [500.5, 500.5], 5, rng=0, validation=0, starts=1)
     assert_allclose(result.distribution.pmf([[0, 1, 1], [0, 0, 0]]), 0.5, atol=0.05)
 
 
