@@ -9,7 +9,7 @@ import sympy as sp
 from grassmann.algebra.forms import Factored, Form, Part, expand, product, single
 from grassmann.algebra.rings.conversion import is_finite
 from grassmann.algebra.terms import ONE, ZERO, Terms
-from grassmann.errors import InputTypeError, SingularError
+from grassmann.errors import InputError, InputTypeError, SingularError
 
 _NOT_ANALYTIC = (
     sp.Abs,
@@ -108,7 +108,10 @@ def require_analytic(formula: sp.Expr, variable: sp.Expr) -> None:
 
 
 def _value_at(derivative: sp.Expr, z: sp.Dummy, body: sp.Expr, formula: sp.Expr) -> sp.Expr:
-    value = derivative.subs(z, body)
+    try:
+        value = derivative.subs(z, body)
+    except ValueError as error:  # SymPy's way to refuse, say, a complex argument.
+        raise InputError(f"the function is not defined at {body}: {error}") from None
     if not is_finite(value):
         value = _removable_value(derivative, z, body)
     if value is None:

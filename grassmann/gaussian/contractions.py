@@ -8,11 +8,11 @@ from typing import Any
 
 import mpmath
 
-from grassmann.algebra.element import Element, element_of, quote, terms_of
+from grassmann.algebra.element import Element, element_of, form_of, quote, terms_of
 from grassmann.algebra.generators import measure_positions
 from grassmann.algebra.limits import check_memory
 from grassmann.algebra.monomials import mask_of, ordered_product
-from grassmann.algebra.printing import readable_terms
+from grassmann.algebra.printing import LATEX, UNICODE, Style, readable_terms, render
 from grassmann.algebra.terms import Terms
 from grassmann.errors import InputError
 from grassmann.gaussian.correlators import even_action, expectation
@@ -36,9 +36,22 @@ class Contraction:
     value: Element
 
     def __repr__(self) -> str:
-        means = "".join(f"⟨{' '.join(map(str, pair))}⟩" for pair in self.pairs) or "1"
-        factor = "" if self.factor == 1 else f"*({self.factor})"
-        return f"{'+' if self.sign > 0 else '-'}{means}{factor} = {self.value}"
+        return self._render(UNICODE, "⟨{}⟩")
+
+    def _repr_latex_(self) -> str:
+        formula = self._render(LATEX, r"\langle {} \rangle ")
+        return rf"$\displaystyle {formula}$"
+
+    def _render(self, style: Style, mean: str) -> str:
+        def enclosed(element: Element) -> str:
+            text = render(form_of(element), style)
+            return text if element.generators == (element,) else style.brackets.format(text)
+
+        means = "".join(mean.format(" ".join(map(enclosed, pair))) for pair in self.pairs) or "1"
+        factor = "" if self.factor == 1 else style.times + enclosed(self.factor)
+        return (
+            f"{'+' if self.sign > 0 else '-'}{means}{factor} = {render(form_of(self.value), style)}"
+        )
 
 
 def wick(f: Any, action: Any, *generators: Element) -> list[Contraction]:

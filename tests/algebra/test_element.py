@@ -154,6 +154,7 @@ def test_conjugation():
         (lambda: 1 / a, ZeroDivisionError, "body is zero"),
         (lambda: a / 0, ZeroDivisionError, "body is zero"),
         (lambda: 1 / ((1 + sp.I) * (1 - sp.I) - 2) * a, ZeroDivisionError, "divides by zero"),
+        (lambda: gr.apply(sp.DiracDelta, sp.I + a * b), ValueError, "not defined at I"),
         (lambda: gr.log(a), ValueError, "body is zero"),
         (lambda: gr.sqrt(a * b), ValueError, "body is zero"),
         (lambda: gr.apply(sp.log, a * b), ValueError, "body is zero"),

@@ -79,6 +79,12 @@ def test_the_signs_of_contractions_follow_the_order_given():
     assert len(gr.wick(prod(n), bar @ (A + sp.eye(4)) @ theta, *MEASURE)) == 24
 
 
+def test_a_contraction_is_shown_with_its_sign():
+    [contraction] = gr.wick([theta[0] + theta[1], bar[0]], bar @ theta, *MEASURE)
+    assert str(contraction) == "+⟨(θ₁ + θ₂) θ̄₁⟩ = -1"
+    assert r"\right) \bar{\theta}_{1} \rangle  = -1$" in contraction._repr_latex_()
+
+
 def test_too_many_contractions_are_refused():
     bar, theta = gr.pairs("theta", 12)
     action = bar @ (np.eye(12) + 1) @ theta
