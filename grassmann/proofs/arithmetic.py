@@ -16,7 +16,7 @@ from grassmann.proofs.sizes import check_power, check_product, check_sum, requir
 
 _HIGHEST_MATRIX_POWER = 100
 _MOST_SYMBOLS_TO_INVERT = 25
-_WORK_OF_A_PRODUCT = 100
+_WORK_OF_A_PRODUCT = 200
 
 
 def element(value: Any) -> Element:

@@ -111,7 +111,9 @@ class Applied(NamedTuple):
         signs = [sign.replace("@", name) for name in names]
         if kind == "right":
             return " ".join([_bracketed(self.operand, style), *reversed(signs)])
-        lead = (r"\int " if style is LATEX else "∫") if kind == "integral" else ""
+        if kind == "left":
+            return " ".join([*signs, _bracketed(self.operand, style)])
+        lead = r"\int " if style is LATEX else "∫"
         return lead + " ".join([*signs, _as_factor(self.operand, style)])
 
 

@@ -227,10 +227,6 @@ _OWN: dict[str, Callable[..., Value]] = {
     "transpose": _transpose,
     "eye": _eye,
 }
-_OWN |= {
-    "ln": _log,
-    "Derivative": _diff,
-    "Subs": _subs,
-    "tr": _OWN["trace"],
-    "Pf": _OWN["pfaffian"],
-}
+_ALIASES = {"ln": "log", "δ": "delta", "tr": "trace", "Pf": "pfaffian"}
+_ALIASES |= {"Derivative": "diff", "Subs": "subs"}  # as SymPy prints them
+_OWN |= {alias: _OWN[name] for alias, name in _ALIASES.items()}

@@ -18,7 +18,7 @@ _BARS = "\u0304\u0305"
 _LOOKALIKES = str.maketrans(
     "аеорсухіјАВСЕНКМОРТХοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "aeopcyxijABCEHKMOPTXoABEZHIKMNOPTYX"
 )
-_ONE_LETTER_NAME = re.compile(rf"([^\W\d_](?:[{_BARS}]|bar)?(?:_[^\W_]+|[0-9₀-₉ᵢ-ᵥₐ-ₜⱼ']+)*)")
+_ONE_LETTER_NAME = re.compile(rf"([^\W\d_](?:[{_BARS}]|bar)?(?:_[A-Za-z0-9]+|[0-9₀-₉ᵢ-ᵥₐ-ₜⱼ']+)*)")
 
 
 @lru_cache(maxsize=4096)

@@ -21,6 +21,7 @@ from grassmann.proofs.tokens import ParseError, ParseLimitError, Place, Token, t
 
 MOST_NESTING = 100
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_OPERATORS = ("∫", "∂", "∂_")
 _BINARY = ("+", "-", "*", "/", "^", "=", ":=")
 
 
@@ -156,13 +157,7 @@ class _Reader:
                 factors.append(
                     Node("divisor", sign.place, (factor,)) if sign.text == "/" else factor
                 )
-            elif self._next.kind in ("name", "number") or self._next.text in (
-                "(",
-                "{",
-                "∫",
-                "∂",
-                "∂_",
-            ):
+            elif self._at_factor():
                 self._require_clear_product(factors[-1])
                 factors.append(self._factor())
             else:
@@ -170,6 +165,9 @@ class _Reader:
         return (
             factors[0] if len(factors) == 1 else Node("product", factors[0].place, tuple(factors))
         )
+
+    def _at_factor(self) -> bool:
+        return self._next.kind in ("name", "number") or self._next.text in ("(", "{", *_OPERATORS)
 
     def _require_clear_product(self, last: Node) -> None:
         """Two factors stand side by side. Refuse what people mean in more than one way."""
@@ -191,7 +189,7 @@ class _Reader:
         place, is_negative = self._next.place, False
         while sign := self._accept("+", "-"):
             is_negative ^= sign.text == "-"
-        if self._next.text in ("∫", "∂", "∂_"):
+        if self._next.text in _OPERATORS:
             node = self._operator()
         else:
             node = self._suffixed()
@@ -218,7 +216,11 @@ class _Reader:
             raise ParseError(f"expected ∂/∂ and a name, not {self._next}", self._next.place)
         name = self._take()
         variable = Node("name", name.place, text=name.text)
-        return Node("call", sign.place, (self._product(), variable), "diff")
+        operand = self._factor() if self._next.text == "(" else self._product()
+        if self._at_factor() or self._next.text in ("*", "/"):
+            cause = "does ∂ act on the first bracket or on the whole product? Add brackets"
+            raise ParseError(cause, sign.place)
+        return Node("call", sign.place, (operand, variable), "diff")
 
     def _differential(self) -> Node | None:
         token = self._next
