@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from grassmann.gaussian.matrices import pfaffian
     from grassmann.gaussian.supermatrix import SuperMatrix
     from grassmann.gaussian.variables import change_variables, jacobian
-    from grassmann.proofs import Verdict, explain, parse, verify
+    from grassmann.proofs import ParseError, Verdict, explain, parse, verify
 
 # Loaded on first use, so that `grassmann --help` does not wait for SymPy.
 _EXPORTS = {
@@ -42,7 +42,7 @@ _EXPORTS = {
     "gaussian.matrices": ["pfaffian"],
     "gaussian.supermatrix": ["SuperMatrix"],
     "gaussian.variables": ["change_variables", "jacobian"],
-    "proofs": ["Verdict", "explain", "parse", "verify"],
+    "proofs": ["ParseError", "Verdict", "explain", "parse", "verify"],
 }
 _HOMES = {name: home for home, names in _EXPORTS.items() for name in names}
 
@@ -50,6 +50,7 @@ __all__ = [
     "Derivation",
     "Element",
     "GrassmannError",
+    "ParseError",
     "SuperMatrix",
     "TooLargeError",
     "Vector",

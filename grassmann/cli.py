@@ -195,6 +195,7 @@ def _check(options: argparse.Namespace) -> int:
         raise InputError(
             f"{'standard input' if options.file == '-' else options.file}: {error}"
         ) from None
+    _warn_of_mistyping(scope)
     if scope.undeclared:
         print(f"taken as commuting symbols: {', '.join(scope.undeclared)}")
     found = [f"{counts[s]} {s}" for s in ("proved", "refuted", "undecided") if counts[s]]
@@ -235,7 +236,13 @@ def _read(path: str) -> str:
     return decode(data)
 
 
+def _warn_of_mistyping(scope: "Scope") -> None:
+    for suspicion in scope.suspicions:
+        print(f"grassmann: warning: {suspicion}", file=sys.stderr)
+
+
 def _warn_of_commuting(scope: "Scope") -> None:
+    _warn_of_mistyping(scope)
     names = [n for n in scope.undeclared if _FERMIONIC.fullmatch(n) or not scope.generators]
     if names:
         note = f"taken as commuting symbols: {', '.join(names)} (declare them with --odd or --even)"

@@ -177,8 +177,8 @@ def _latex_lines(latex: str) -> list[str]:
 
 
 def _typeset_length(latex: str) -> int:
-    visible = re.sub(r"\\(bar|left|right|frac|[bB]ig[lr]?)\b|\\,|[{}_^ ]", "", latex)
-    return len(re.sub(r"\\[A-Za-z]+", "x", visible)) + 1
+    visible = re.sub(r"\\(bar|left|right|frac|[bB]ig[lr]?)\b|\\,", "", latex)
+    return len(re.sub(r"[{}_^ ]", "", re.sub(r"\\[A-Za-z]+", "x", visible))) + 1
 
 
 def _fill(text: str, cuts: list[int], width: int, length: Callable[[str], int]) -> list[str]:

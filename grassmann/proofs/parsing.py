@@ -1,5 +1,6 @@
 """Reading an expression, after any declarations and definitions that come before it."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,7 +19,8 @@ def parse(
     """Read an element from text, which is never executed.
 
     `odd` gives the generators, by name or as objects. Other names are commuting symbols; `even`
-    declares them, by name or as your own SymPy symbols. With `strict`, all must be declared.
+    declares them, by name or as your own SymPy symbols. An undeclared name that looks like a
+    generator gets a warning; with `strict`, all must be declared.
     A decimal is a float, as in Python; with `exact`, 0.1 is 1/10.
 
     >>> parse("(x + θ̄₁θ₂)^2 − lambda", odd="thetabar1 theta2")
@@ -31,7 +33,10 @@ def parse(
     scope.take("even", even)
     node = read_expression(text, scope)
     with located(node.place):
-        return arithmetic.element(evaluate(node, scope))
+        element = arithmetic.element(evaluate(node, scope))
+    for suspicion in scope.suspicions:
+        warnings.warn(suspicion, stacklevel=2)
+    return element
 
 
 def chains(text: str, scope: Scope) -> Iterator[Chain]:

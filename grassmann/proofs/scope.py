@@ -49,6 +49,7 @@ class Scope:
         self.exact = exact
         self.generators = Generators()
         self.undeclared: list[str] = []  # taken for commuting symbols
+        self.suspicions: list[str] = []  # of those that may be mistyped generators
         self._values: dict[str, Any] = {}
         self._functions: dict[str, UndefinedFunction] = {}
         self._declared: set[str] = set()
@@ -77,7 +78,7 @@ class Scope:
         if key in self._functions:
             raise InputError(_both_ways(name))
         if not name.startswith("_"):  # SymPy prints its own bound variables so.
-            self._require_innocent(name)
+            self._note_undeclared(name)
             self.undeclared.append(name)
         return self._bind(name, Element(sp.Symbol(name)))
 
@@ -86,7 +87,7 @@ class Scope:
         if key not in self._functions:
             if key in self._values or key in CONSTANTS:
                 raise InputError(_both_ways(name))
-            self._require_innocent(name)
+            self._note_undeclared(name)
             self._functions[key] = sp.Function(name)
         return self._functions[key]
 
@@ -191,15 +192,19 @@ class Scope:
         self._declare(name, matrix)
         self._matrices.add(canonical(name))
 
-    def _require_innocent(self, name: str) -> None:
+    def _note_undeclared(self, name: str) -> None:
         if len(name) > _LONGEST_NAME:
             raise TooLargeError(f"a name has at most {_LONGEST_NAME} characters")
         likeness = self.generators.resemblance(name)
         if (stem := canonical(name).rstrip("0123456789_")) in self._matrices:
             likeness = f"looks like an entry of the matrix {stem}"
-        if likeness or self.strict:
-            cause = f"is not declared, and {likeness}" if likeness else "is not declared"
+        cause = f"is not declared, and {likeness}" if likeness else "is not declared"
+        if self.strict:
             raise InputError(f"{name} {cause}: correct it, or declare it as odd or even")
+        if likeness:
+            self.suspicions.append(
+                f"{name} {cause}: it was taken to commute; declare it as odd or even"
+            )
 
 
 _NAMED = (sp.Symbol, sp.MatrixSymbol, sp.IndexedBase, UndefinedFunction)

@@ -1,7 +1,7 @@
 """Telling when two spellings are one name, and when a name is a generator mistyped.
 
 A generator taken for a commuting symbol gives a wrong sign and no error. So an undeclared name
-that comes close to a generator is refused, though it could be an innocent symbol.
+that comes close to a generator gets a warning, though it could be an innocent symbol.
 """
 
 import re

@@ -98,6 +98,10 @@ def test_a_function_of_a_complex_float_is_evaluated():
     assert not gr.exp(0.5j * np.pi + a).body.has(sp.exp)
 
 
+def test_a_float_takes_in_constants_whatever_the_order():
+    assert gr.Element(0.5) * sp.pi * x == gr.Element(0.5) * x * sp.pi
+
+
 def test_long_floats_keep_their_digits():
     third = sp.Float(1, 50) / 3
     assert abs((third * a * 3).coeff(a) - 1) < 1e-49

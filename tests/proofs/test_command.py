@@ -105,7 +105,6 @@ def test_an_old_code_page_is_harmless_in_a_comment(check):
         ("odd a\n", "no claim"),
         ("x = x\nx + 1\n", "line 2, column 1: nothing is claimed"),
         ("= 1", "line 1, column 1"),
-        (GOOD.replace("m - eta1", "m - eta3"), "line 6, column 9: eta3 is not declared"),
         ("x = x\nµ = 1".encode("cp1252"), "line 2, column 1: this is not UTF-8"),
         (bytes(range(256)), "line"),
         ("pairs theta\n", "pairs theta 3"),
@@ -116,6 +115,14 @@ def test_bad_input_is_one_line(check, content, words):
     status, _, error = check(content)
     assert (status, error.count("\n")) == (2, 1)
     assert words in error
+
+
+def test_a_mistyped_generator_is_a_warning_or_if_strict_an_error(check):
+    mistyped = GOOD.replace("m - eta1", "m - eta3").replace("# a comment", "even m")
+    status, _, error = check(mistyped)
+    assert (status, "warning: eta3 is not declared" in error) == (1, True)
+    status, _, error = check(mistyped, "--strict")
+    assert (status, "line 6, column 9: eta3 is not declared" in error) == (2, True)
 
 
 @pytest.mark.parametrize(

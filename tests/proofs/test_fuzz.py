@@ -74,6 +74,7 @@ def run(seed):
         assert attempt(each), each
 
 
+@pytest.mark.filterwarnings("ignore:.* is not declared")
 @pytest.mark.parametrize("first", range(0, 100, 25))
 def test_any_text_gives_a_value_or_a_located_error(first):
     for seed in range(first, first + 25):

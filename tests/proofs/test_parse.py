@@ -87,10 +87,17 @@ def test_options():
         "\u0430",
     ],
 )
-def test_a_mistyped_generator_is_not_taken_for_a_symbol(name):
+def test_a_mistyped_generator_is_not_taken_for_a_symbol_in_silence(name):
+    with pytest.warns(UserWarning, match="is not declared, and"):
+        assert gr.parse(f"1 + {name}", odd=ODD).parity == 0
     with pytest.raises(ParseError, match="is not declared, and"):
-        gr.parse(f"1 + {name}", odd=ODD)
+        gr.parse(f"1 + {name}", odd=ODD, strict=True)
     assert gr.parse(name, odd=ODD, even=name).parity == 0
+
+
+def test_an_entry_outside_its_matrix_gets_a_warning():
+    with pytest.warns(UserWarning, match="entry of the matrix A"):
+        gr.parse("matrix A 2; A13")
 
 
 @pytest.mark.parametrize(
@@ -127,7 +134,6 @@ def test_a_mistyped_generator_is_not_taken_for_a_symbol(name):
         ("subs(a, a, b*c)", 1, 1, "parity"),
         ("S := x; odd x; x", 1, 9, "already used"),
         ("a := 1; a", 1, 1, "already declared"),
-        ("matrix A 2; A13", 1, 13, "entry of the matrix"),
         ("matrix A 2; A[2, 0]", 1, 14, "from 0 to 1"),
         ("matrix A 2; 1 + A", 1, 13, "eye(n)"),
         ("[a, b]", 1, 1, "single element"),

@@ -49,7 +49,7 @@ class Expressions(Ring):
         return smaller.to_sympy
 
     def prune(self, terms: Coefficients) -> Coefficients:
-        normal = {mask: _normal_form(value) for mask, value in terms.items()}
+        normal = {mask: _fold_constants(_normal_form(value)) for mask, value in terms.items()}
         return {
             mask: value for mask, value in normal.items() if not _is_plain_zero(split_powers(value))
         }
@@ -213,6 +213,20 @@ def split_powers(expression: sp.Expr) -> sp.Expr:
     sums = [power for power in expression.atoms(sp.Pow) if power.exp.is_Add]
     split = {power: sp.Mul(*(power.base**term for term in power.exp.args)) for power in sums}
     return _normal_form(expression.xreplace(split)) if split else expression
+
+
+def _fold_constants(expression: sp.Expr) -> sp.Expr:
+    """0.5·π·x as 1.57…·x, which is what it is when 0.5·π is worked out first."""
+    if not expression.has(sp.Float):
+        return expression
+    terms = []
+    for term in sp.Add.make_args(expression):
+        constants, others = sp.sift(
+            sp.Mul.make_args(term), lambda f: bool(f.is_number and f is not sp.I), binary=True
+        )
+        number = _as_double(sp.Mul(*constants)) if len(constants) > 1 else None
+        terms.append(sp.Mul(number, *others) if isinstance(number, float) else term)
+    return sp.Add(*terms)
 
 
 def _is_plain_zero(expression: sp.Expr) -> bool:
