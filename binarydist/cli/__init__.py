@@ -16,7 +16,18 @@ from typing import Any, NoReturn
 
 from binarydist.errors import BinaryDistError
 
-COMMANDS = ("crosscheck", "derive", "figures", "paper")
+COMMANDS = (
+    "fit",
+    "show",
+    "score",
+    "impute",
+    "sample",
+    "validate",
+    "crosscheck",
+    "derive",
+    "figures",
+    "paper",
+)
 
 BAD_INPUT = 2
 _INTERRUPTED, _BROKEN_PIPE = 130, 141

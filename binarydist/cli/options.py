@@ -1,14 +1,31 @@
-"""Options that several commands share."""
+"""Options that several commands share.
+
+The library's messages name its keyword arguments. Each has a flag of the same name, and
+`with_flags` respells a message for the command line.
+"""
 
 import argparse
+import re
+import secrets
 import sys
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
-from binarydist.errors import InputError
+from binarydist.errors import InputError, InputTypeError
 
 if TYPE_CHECKING:
-    from binarydist.files import TypedMatrix
+    from binarydist.files import Table, TypedMatrix
+
+_FILE_OPTIONS = ("separator", "encoding", "sheet", "ignore_lines")
+_TABLE_OPTIONS = (*_FILE_OPTIONS, "weights", "ones", "missing", "empty_rows")
+_OPTION = "|".join([*_TABLE_OPTIONS, "header", "ignore_columns"])
+_MENTION = re.compile(rf"(?<=the )options? ({_OPTION})((, | and )({_OPTION}))*\b")
+_FIT_MENTIONS = {
+    'components="auto"': "--components auto",
+    "reached max_iterations": "reached --max-iterations",
+    "pass validation=0": "pass --validation 0",
+}
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -22,23 +39,122 @@ def add_file_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup
     return group
 
 
+def add_table_options(parser: argparse.ArgumentParser) -> None:
+    group = add_file_options(parser)
+    several: dict[str, Any] = {"action": "extend", "nargs": "+"}
+    group.add_argument(
+        "--ignore-columns",
+        metavar="COLUMN",
+        help="not variables: names, or numbers from 1",
+        **several,
+    )
+    group.add_argument("--header", choices=["yes", "no"], help="whether the columns have names")
+    group.add_argument("--weights", metavar="COLUMN", help="the column of counts or weights")
+    group.add_argument("--ones", metavar="LABEL", help="labels of 1, such as F or sex=F", **several)
+    group.add_argument("--missing", metavar="MARK", help="more marks of a missing value", **several)
+    group.add_argument(
+        "--empty-rows", choices=["keep", "skip"], help="what to do with rows of bare separators"
+    )
+
+
 def matrix_from(path: str, arguments: argparse.Namespace) -> "TypedMatrix":
     from binarydist.files import read_matrix
 
-    matrix = read_matrix(
-        path,
-        separator=arguments.separator,
-        encoding=arguments.encoding,
-        sheet=arguments.sheet,
-        ignore_lines=arguments.ignore_lines,
-    )
+    with naming_flags():
+        matrix = read_matrix(path, **{name: getattr(arguments, name) for name in _FILE_OPTIONS})
     show_notes(matrix.notes)
     return matrix
 
 
+def table_from(
+    path: str, arguments: argparse.Namespace, like: Any = None, *, quiet: bool = False
+) -> "Table":
+    from binarydist.files import read_table
+
+    with naming_flags():
+        table = read_table(
+            path,
+            like=like,
+            header=None if arguments.header is None else arguments.header == "yes",
+            ignore_columns=listed(arguments.ignore_columns),
+            **{name: getattr(arguments, name) for name in _TABLE_OPTIONS},
+        )
+    show_notes(() if quiet else table.notes)
+    return table
+
+
 def show_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        print(f"note: {note}", file=sys.stderr)
+        print(f"note: {with_flags(note)}", file=sys.stderr)
+
+
+def with_flags(message: str) -> str:
+    """The message with flags in place of keyword arguments.
+
+    >>> with_flags("the weight is missing; see the options header and ignore_lines")
+    'the weight is missing; see the options --header and --ignore-lines'
+    """
+    for keyword, flag in _FIT_MENTIONS.items():
+        message = message.replace(keyword, flag)
+    return _MENTION.sub(
+        lambda mention: re.sub(rf"\b(?={_OPTION})", "--", mention[0]).replace("_", "-"), message
+    )
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, InputTypeError) as error:
+        error.args = (with_flags(str(error)),)
+        raise
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a saved model, or - to pipe it in")
+
+
+def add_data(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "data", metavar="DATA", help="a table (CSV, text, .xlsx), or - to pipe it in"
+    )
+    add_table_options(parser)
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="write JSON, for a program to read")
+
+
+def add_rows_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", default="-", help="write the rows here, not to the screen"
+    )
+    add_json(parser)
+
+
+def add_plot(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--plot", metavar="FILE", help="save the plots as .png, .pdf or .svg")
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed",
+        metavar="N",
+        type=at_least(0),
+        default=secrets.randbelow(10**6),
+        help="repeat an earlier run (default: a new seed, which is reported)",
+    )
+
+
+def at_least(least: int) -> Callable[[str], int]:
+    """The type of an option that takes a whole number."""
+
+    def whole(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"expected a whole number from {least}, not {text!r}")
+        return int(text)
+
+    return whole
 
 
 def add_given(parser: argparse.ArgumentParser) -> None:
