@@ -66,9 +66,7 @@ def matrix_from(path: str, arguments: argparse.Namespace) -> "TypedMatrix":
     return matrix
 
 
-def table_from(
-    path: str, arguments: argparse.Namespace, like: Any = None, *, quiet: bool = False
-) -> "Table":
+def table_from(path: str, arguments: argparse.Namespace, like: Any = None) -> "Table":
     from binarydist.files import read_table
 
     with naming_flags():
@@ -79,7 +77,7 @@ def table_from(
             ignore_columns=listed(arguments.ignore_columns),
             **{name: getattr(arguments, name) for name in _TABLE_OPTIONS},
         )
-    show_notes(() if quiet else table.notes)
+    show_notes(table.notes)
     return table
 
 

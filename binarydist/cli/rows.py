@@ -1,23 +1,19 @@
 """Rows in and out of `sample`, `score` and `impute`. It loads NumPy, so import it inside `run`."""
 
 import argparse
-import io
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import redirect_stdout, suppress
-from dataclasses import replace
 from itertools import chain
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from binarydist.cli import options, streams
-from binarydist.errors import InputError
-from binarydist.files import Table, write_table
-from binarydist.files.cells import counted, meaning
+from binarydist.files import Table
+from binarydist.files.cells import counted
 from binarydist.files.coding import Coding
+from binarydist.files.writing import check_table_path, csv_header, csv_rows, text_output
 
 Columns = dict[str, NDArray[Any]]
 
@@ -25,8 +21,7 @@ _CELLS_AT_ONCE = 2**19
 
 
 def check_output(arguments: argparse.Namespace, *inputs: str) -> None:
-    if arguments.output.lower().endswith((".xlsx", ".xls")):
-        raise InputError(f"cannot write {arguments.output}: rows are written as CSV; name it .csv")
+    check_table_path(arguments.output)
     streams.check_paths(inputs, [arguments.output])
 
 
@@ -34,24 +29,7 @@ def model_and_table(arguments: argparse.Namespace) -> tuple[Any, Table]:
     """The model, and the data as it reads them, with the labels that the file itself uses."""
     check_output(arguments, arguments.model, arguments.data)
     model = streams.load_model(arguments.model)
-    with streams.rereadable(arguments.data) as path:
-        table = options.table_from(path, arguments, model)
-        # A model of y and n also reads yes and no, which only a reading without its codings shows.
-        with suppress(InputError):
-            alone = options.table_from(
-                path, arguments, SimpleNamespace(names=model.names), quiet=True
-            )
-            table = replace(table, codings={n: _own_coding(table, alone, n) for n in table.names})
-    return model, table
-
-
-def _own_coding(table: Table, alone: Table, name: str) -> Coding:
-    known, own = table.codings[name], alone.codings[name]
-    if not np.array_equal(table[name], alone[name], equal_nan=True):
-        return known
-    differs = [meaning(a) != meaning(b) for a, b in zip(known, own, strict=True)]
-    is_shown = any(differs[bit] and bit in table[name] for bit in (0, 1))
-    return own if is_shown or not any(differs) else known
+    return model, options.table_from(arguments.data, arguments, model)
 
 
 def columns_of(table: Table, values: NDArray[np.float64]) -> Columns:
@@ -94,22 +72,16 @@ def write_rows(
     """Write CSV in the labels of `codings`, or else JSON that starts with `facts`."""
     first = next(blocks)  # so that an error comes before any output
     blocks = chain([first], blocks)
-    with streams.writing(arguments.output) as write:
+    with text_output(arguments.output) as write:
         if arguments.json:
             write(streams.to_json({"codings": dict(codings), **facts})[:-1] + ', "rows": [')
             for k, block in enumerate(blocks):
                 write("," * (k > 0) + ",".join(_records(block, codings)))
             write("\n]}\n")
         else:
-            write(header := _csv({name: column[:0] for name, column in first.items()}, codings))
+            write(csv_header(first))
             for block in blocks:
-                write(_csv(block, codings).removeprefix(header))
-
-
-def _csv(columns: Columns, codings: Mapping[str, Coding]) -> str:
-    with redirect_stdout(io.StringIO()) as text:
-        write_table("-", columns, codings=codings)
-    return text.getvalue()
+                write(csv_rows(block, codings))
 
 
 def _records(columns: Columns, coded: Iterable[str]) -> Iterator[str]:

@@ -1,17 +1,16 @@
 """Where a command reads and writes: a file, or a pipe for ``-``."""
 
-import gzip
 import json
 import math
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from binarydist.atomic import checked_path, replacing
+from binarydist.atomic import checked_path
 from binarydist.errors import BinaryDistError, InputError
 
 
@@ -79,31 +78,14 @@ def load_model(path: str) -> Any:
 
 
 def save_model(model: Any, path: str) -> None:
-    from binarydist.numeric.storage import save
+    from binarydist.files.writing import text_output
+    from binarydist.numeric.storage import as_json, save
 
     if path != "-":
         save(model, path)
         return
-    with tempfile.TemporaryDirectory() as folder:
-        save(model, copy := Path(folder, "model.json"))
-        with writing("-") as write:
-            write(copy.read_text(encoding="utf-8"))
-
-
-@contextmanager
-def writing(path: str) -> Iterator[Callable[[str], object]]:
-    """A function that writes text as UTF-8. A file is replaced only once it is complete."""
-    if path == "-":
-        sys.stdout.flush()
-        yield lambda text: sys.stdout.buffer.write(text.encode())
-        sys.stdout.flush()
-        return
-    is_packed = path.lower().endswith(".gz")
-    with (
-        replacing(path) as file,
-        gzip.GzipFile("", "wb", 6, file, mtime=0) if is_packed else nullcontext(file) as out,
-    ):
-        yield lambda text: out.write(text.encode())
+    with text_output(path) as write:
+        write(as_json(model))
 
 
 def to_json(value: Any) -> str:

@@ -55,7 +55,7 @@ def code_columns(
     for column, coding in zip(columns, known, strict=True):
         found = labels[column]
         if coding is not None and not ones[column] & found.keys():
-            codings[column] = coding
+            codings[column] = _as_spelled(column, found, coding, notes)
         elif len(found) > 1 or ones[column] & found.keys():
             codings[column] = _coding(column, found, ones[column], has_plain)
     neighbours = list(dict.fromkeys(codings.values()))
@@ -64,7 +64,7 @@ def code_columns(
             codings[column] = _constant_coding(column, labels[column], neighbours)
     values = np.empty((len(columns[0].cells), len(columns)))
     for j, column in enumerate(columns):
-        values[:, j] = _decode(column, codings[column], notes)
+        values[:, j] = _decode(column, codings[column])
     ordered = [codings[column] for column in columns]
     _report(columns, ordered, notes)
     return values, ordered
@@ -103,6 +103,16 @@ def _coding(column: Column, labels: dict[str, str], ones: Set[str], has_plain: b
     _refuse_stray(column, labels, has_plain)
     first, second = _in_order(*labels)
     return labels[first], labels[second]
+
+
+def _as_spelled(column: Column, labels: dict[str, str], known: Coding, notes: list[str]) -> Coding:
+    """A model's coding, or the file's own where its labels speak for themselves."""
+    if labels and _is_standard(known) and all(map(family, labels)):
+        return _coding(column, labels, set(), has_plain=False)
+    if labels and labels.keys() <= set(PLAIN) and not any(map(is_number, known)):
+        notes.append(f"{column} holds 0 and 1 in place of {listing(map(quoted, known))}")
+        return PLAIN
+    return known
 
 
 def _in_order(a: str, b: str) -> tuple[str, str]:
@@ -171,14 +181,8 @@ def _constant_coding(column: Column, labels: dict[str, str], neighbours: list[Co
     )
 
 
-def _decode(column: Column, coding: Coding, notes: list[str]) -> NDArray[np.float64]:
-    bits = {meaning(label): bit for bit, label in enumerate(coding)}
-    found = set(map(meaning, column.labels[:_MOST_SPELLINGS]))
-    if _is_standard(coding):
-        bits = _BITS
-    elif found and found <= set(PLAIN) and not any(map(is_number, coding)):
-        bits = _BITS
-        notes.append(f"{column} holds 0 and 1 in place of {listing(map(quoted, coding))}")
+def _decode(column: Column, coding: Coding) -> NDArray[np.float64]:
+    bits = _BITS if _is_standard(coding) else {meaning(text): i for i, text in enumerate(coding)}
 
     def bit(label: str) -> int:
         if meaning(label) not in bits:

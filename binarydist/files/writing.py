@@ -4,8 +4,8 @@ import csv
 import gzip
 import io
 import sys
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -31,30 +31,43 @@ def write_table(
     1,no
     0,NA
     """
-    blocks = _blocks(_checked(columns), codings or {})
-    if path == "-":
-        _print(blocks)
-        return
-    suffix = checked_path(path).suffix.lower()
-    if suffix in (".xlsx", ".xls"):
+    arrays = _checked(columns)
+    check_table_path(path)
+    with text_output(path) as write:
+        write(csv_header(arrays))
+        for start in range(0, max(map(len, arrays.values())), _ROWS_AT_ONCE):
+            block = {name: column[start : start + _ROWS_AT_ONCE] for name, column in arrays.items()}
+            write(csv_rows(block, codings or {}))
+
+
+def check_table_path(path: FilePath) -> None:
+    if checked_path(path).suffix.lower() in (".xlsx", ".xls"):
         raise InputError(f"cannot write {path}: tables are written as CSV, so name it .csv")
+
+
+@contextmanager
+def text_output(path: FilePath) -> Iterator[Callable[[str], object]]:
+    """A function that writes UTF-8, whatever the terminal's encoding, to a file or to ``-``."""
+    if path == "-":
+        sys.stdout.flush()
+        raw = getattr(sys.stdout, "buffer", None)  # A notebook has none.
+        yield sys.stdout.write if raw is None else lambda text: raw.write(text.encode())
+        sys.stdout.flush()
+        return
+    is_packed = checked_path(path).suffix.lower() == ".gz"
     with (
         replacing(path) as file,
-        gzip.GzipFile("", "wb", 6, file, mtime=0) if suffix == ".gz" else nullcontext(file) as out,
+        gzip.GzipFile("", "wb", 6, file, mtime=0) if is_packed else nullcontext(file) as out,
     ):
-        for block in blocks:
-            out.write(block.encode())
+        yield lambda text: out.write(text.encode())
 
 
-def _print(blocks: Iterator[str]) -> None:
-    """Write UTF-8 whatever the terminal's encoding, as a file would hold it."""
-    sys.stdout.flush()
-    for block in blocks:
-        if hasattr(sys.stdout, "buffer"):
-            sys.stdout.buffer.write(block.encode())
-        else:
-            sys.stdout.write(block)
-    sys.stdout.flush()
+def csv_header(names: Iterable[str]) -> str:
+    return _csv([[protect(name)] for name in names])
+
+
+def csv_rows(columns: Mapping[str, np.ndarray], codings: Mapping[str, Coding]) -> str:
+    return _csv([_texts(name, column, codings.get(name)) for name, column in columns.items()])
 
 
 def _checked(columns: Mapping[str, Any]) -> dict[str, np.ndarray]:
@@ -65,13 +78,6 @@ def _checked(columns: Mapping[str, Any]) -> dict[str, np.ndarray]:
     if len(shapes) != 1 or len(shapes.pop()) != 1:
         raise InputError("there must be one or more columns, all flat and of one length")
     return arrays
-
-
-def _blocks(columns: dict[str, np.ndarray], codings: Mapping[str, Coding]) -> Iterator[str]:
-    yield _csv([[protect(name)] for name in columns])
-    for start in range(0, max(map(len, columns.values())), _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
-        yield _csv([_texts(name, c[rows], codings.get(name)) for name, c in columns.items()])
 
 
 def _texts(name: str, column: np.ndarray, coding: Coding | None) -> list[str]:

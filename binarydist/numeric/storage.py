@@ -29,6 +29,12 @@ _CONTENT = ("kind", "names", "codings", "sigma", "validity", "weights", "compone
 
 def save(model: Model, path: FilePath) -> None:
     """Write a model, with its names, validity and codings. A failure leaves the old file intact."""
+    text = as_json(model)
+    with replacing(path) as file:
+        file.write(text.encode())
+
+
+def as_json(model: Model) -> str:
     if not isinstance(model, Model):
         raise InputTypeError(f"expected a GrassmannBinary or a Mixture, not {type(model).__name__}")
     document: dict[str, Any] = {
@@ -44,8 +50,7 @@ def save(model: Model, path: FilePath) -> None:
         document |= _component_record(model)
     # The checksum comes early so that deleting its line leaves valid JSON.
     text = _layout({"format_version": FORMAT_VERSION, "checksum": _checksum(document)} | document)
-    with replacing(path) as file:
-        file.write(f"{text}\n".encode(errors="backslashreplace"))
+    return f"{text}\n".encode(errors="backslashreplace").decode()  # A lone surrogate is escaped.
 
 
 def load(path: FilePath) -> Model:
