@@ -241,7 +241,7 @@ MODEL = SimpleNamespace(names=("sex", "ill"), codings={"sex": ("m", "f"), "ill":
 def test_a_file_is_read_by_a_models_names_and_codings(read, content):
     table = read(content, like=MODEL)
     assert_array_equal(table.values, [[1, 0]])
-    own = {"sex": ("0", "1")} if text == "sex,ill\n1,1" else {}
+    own = {"sex": ("0", "1")} if content == "sex,ill\n1,1" else {}
     assert (table.names, table.codings) == (MODEL.names, MODEL.codings | own)
 
 
