@@ -22,6 +22,7 @@ SMALL_P = 6
 ALL_STATES_P, SOME_STATES = 8, 8
 # Floats cannot tell a rarer event from an impossible one.
 RAREST_EVENT = 1e-12
+_LEAST_DETERMINANT = 1e-6  # of a matrix that a constructor's check inverts
 _SAMPLE_SIZE, _DRAWS = 50, 16
 
 Ask = Callable[[Any], Iterable[Any]]
@@ -189,11 +190,31 @@ def _whole_table(truth: StateSums, variables: Variables) -> Iterator[Query]:
         lambda model: [model.entropy(), model.kl_divergence(uniform), model.pmf(model.mode())],
     )
     yield Query("gauge", labels, lambda model: model.table(), lambda m: m.fix_gauge().table())
-    yield Query(
+    for state, rebuilt in ((states[-1], _from_precision), (states[0], _from_l_kernel)):
+        if (determinant := float(truth.pmf(state))) >= _LEAST_DETERMINANT:
+            yield Query("constructors", labels, lambda model: model.table(), rebuilt, determinant)
+    yield _draws(variables, {})
+    if p > 1:
+        yield _draws(variables, {0: int(bool(truth.mean()[0] > sp.S.Half))})
+
+
+def _from_precision(model: GrassmannBinary) -> Iterable[float]:
+    return GrassmannBinary.from_precision(model.precision).table()
+
+
+def _from_l_kernel(model: GrassmannBinary) -> Iterable[float]:
+    L = np.linalg.solve(np.eye(model.p) - model.sigma, model.sigma)
+    return GrassmannBinary.from_l_kernel(L).table()
+
+
+def _draws(variables: Variables, evidence: dict[int, int]) -> Query:
+    rest = variables.others(evidence)
+    given = f" given {variables.describe(evidence)}" if evidence else ""
+    return Query(
         "sample",
-        [f"{name} in draw {row + 1}" for row in range(_DRAWS) for name in variables.names],
-        lambda model: _replayed_draws(dict(zip(states, model.table(), strict=True)), p),
-        lambda model: model.sample(_DRAWS, rng=0).ravel(),
+        [f"{variables.names[i]} in draw {row + 1}{given}" for row in range(_DRAWS) for i in rest],
+        lambda model: _replayed_draws(model.conditional(evidence).table(), len(rest)),
+        lambda model: model.sample(_DRAWS, rng=0, given=evidence)[:, rest].ravel(),
     )
 
 
@@ -206,10 +227,10 @@ def _information(table: list[sp.Expr]) -> list[Any]:
     return [entropy, math.log(len(table)) - entropy, max(table)]
 
 
-def _replayed_draws(table: Mapping[State, sp.Expr], p: int) -> Iterator[int]:
+def _replayed_draws(table: list[sp.Expr], p: int) -> Iterator[int]:
     """The rows that the sampler's uniform numbers give with exact conditional probabilities."""
     for uniforms in np.random.default_rng(0).random((_DRAWS, p)):
-        possible = table
+        possible = dict(zip(all_states(p), table, strict=True))
         for i, uniform in enumerate(uniforms):
             one = sum(chance for x, chance in possible.items() if x[i])
             x_i = int(bool(uniform * sum(possible.values()) < one))
