@@ -22,7 +22,7 @@ METHODS = ("auto", "smooth", "dominant", "free")
 
 _FAMILIES: dict[str, type[Family]] = {"smooth": Smooth, "dominant": Dominant}
 _SCOUTING_WORK = 2e10  # multiplications for one start
-_SEARCH_WORK = 3e11  # and for one search to its end
+_SEARCH_WORK = 1e12  # and for one search to its end
 _TIE = 1e-7  # what the last barrier and the tolerances may cost
 
 

@@ -15,7 +15,7 @@ from binarydist.numeric import GrassmannBinary
 from binarydist.paper import PAPER_SIGMA
 
 TRUTH = GrassmannBinary(PAPER_SIGMA)
-TRIALS = {"fisher": 400, "bootstrap": 100}
+STUDIES = [("fisher", 400, (200, 2000, 20_000)), ("bootstrap", 100, (200, 2000))]
 
 
 def trial(n, method, rng):
@@ -27,8 +27,8 @@ def trial(n, method, rng):
 
 if __name__ == "__main__":
     jobs = int(sys.argv[1]) if len(sys.argv) > 1 else None
-    for method, trials in TRIALS.items():
-        for n in (200, 2000):
+    for method, trials, sizes in STUDIES:
+        for n in sizes:
             hits = np.array(list(run_tasks([partial(trial, n, method)] * trials, n, n_jobs=jobs)))
             means, covs = hits[:, :5], hits[:, 5:]
             print(
