@@ -5,15 +5,20 @@ bound is past the limit is started anyway, and is refused once it has filled a s
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 from math import prod
 from typing import NamedTuple
 
 from grassmann.algebra.limits import BYTES_PER_TERM, allowed_memory, check_memory, check_steps
-from grassmann.algebra.monomials import crossings_as_left, crossings_as_right
-from grassmann.algebra.rings import Coefficients, Polynomials, Ring
+from grassmann.algebra.monomials import crossings_as_left, crossings_as_right, product_sign, union
+from grassmann.algebra.rings import Coefficient, Coefficients, Polynomials, Ring
 
 _TRIAL_SHARE = 1 / 32
+# The last steps are taken as one if they have this few products, and the polynomials are this long.
+_FUSED_STEPS, _MOST_FUSED_PRODUCTS, _LONG_POLYNOMIAL = 3, 2000, 100
+
+_Pairs = Iterable[tuple[int, Coefficient]]
 
 
 class Step(NamedTuple):
@@ -27,24 +32,9 @@ def multiply(
     left: Coefficients, right: Coefficients, required: int = 0, most_terms: int = 0
 ) -> Coefficients:
     """The terms of left·right that hold every required generator. Zeros are not dropped."""
-    few, many, crossings = left, right, crossings_as_left
     if len(right) <= len(left):
-        few, many, crossings = right, left, crossings_as_right
-    product: Coefficients = {}
-    for mask, factor in few.items():
-        crossed = crossings(mask)
-        signed = (factor, -factor)
-        # One test finds the partners that avoid this monomial and bring what it lacks.
-        watched, wanted = mask | required, required & ~mask
-        for other, value in many.items():
-            if other & watched == wanted:
-                term = value * signed[(other & crossed).bit_count() & 1]
-                joined = other | mask
-                earlier = product.get(joined)
-                product[joined] = term if earlier is None else earlier + term
-        if most_terms:
-            _check_trial(len(product), most_terms)
-    return product
+        return _multiply(right.items(), crossings_as_right, left, required, most_terms)
+    return _multiply(left.items(), crossings_as_left, right, required, most_terms)
 
 
 def multiply_chain(
@@ -55,13 +45,76 @@ def multiply_chain(
         _check_polynomials(ring, start, steps, most_terms)
     terms = start
     terms_to_come = sum(len(step.factor) for step in steps)
-    for factor, required in steps:
+    for done, (factor, required) in enumerate(steps):
         check_steps(len(terms) * terms_to_come)
+        if len(steps) - done == _FUSED_STEPS and _only_appends(ring, terms, steps[done:]):
+            return ring.prune(_fused(terms, steps[done:], most_terms))
         terms = ring.prune(multiply(terms, factor, required, most_terms))
         terms_to_come -= len(factor)
         if ring.variables:
             check_memory(sum(map(ring.length, terms.values())), len(ring.variables) + 16)
     return terms
+
+
+def _multiply(
+    few: _Pairs, crossings: Callable[[int], int], many: Coefficients, required: int, most_terms: int
+) -> Coefficients:
+    product: Coefficients = {}
+    for mask, factor in few:
+        crossed = crossings(mask)
+        signed = (factor, -factor)
+        adds_in_place = hasattr(factor, "iadd")  # FLINT can, and the sums here are our own.
+        # One test finds the partners that avoid this monomial and bring what it lacks.
+        watched, wanted = mask | required, required & ~mask
+        for other, value in many.items():
+            if other & watched == wanted:
+                term = value * signed[(other & crossed).bit_count() & 1]
+                joined = other | mask
+                earlier = product.get(joined)
+                if earlier is None:
+                    product[joined] = term
+                elif adds_in_place:
+                    earlier.iadd(term)
+                else:
+                    product[joined] = earlier + term
+        if most_terms:
+            _check_trial(len(product), most_terms)
+    return product
+
+
+def _only_appends(ring: Ring, terms: Coefficients, steps: Sequence[Step]) -> bool:
+    """Whether each factor brings single terms in symbols that FLINT sorts before all earlier ones.
+
+    So it is for the rows of a generic matrix. No two products then merge.
+    """
+    if not (
+        isinstance(ring, Polynomials)
+        and all(step.required and max(map(len, step.factor.values())) == 1 for step in steps)
+        and prod(len(step.factor) for step in steps) <= _MOST_FUSED_PRODUCTS
+        and sum(map(len, terms.values())) > _LONG_POLYNOMIAL * len(terms)
+    ):
+        return False
+    used = [ring.used_variables(each.values()) for each in (terms, *(s.factor for s in steps))]
+    return all(later and earlier and max(later) < min(earlier) for earlier, later in pairwise(used))
+
+
+def _fused(terms: Coefficients, steps: Sequence[Step], most_terms: int) -> Coefficients:
+    """Several steps as one, in the order of the result, so that each term is written just once."""
+    *earlier, last = (
+        sorted(step.factor.items(), key=lambda pair: pair[1].monomial(0), reverse=True)
+        for step in steps
+    )
+    for factor in reversed(earlier):
+        last = [
+            (mask | later, value * later_value * product_sign(mask, later))
+            for later, later_value in last
+            for mask, value in factor
+            if not mask & later
+        ]
+    required = union(step.required for step in steps)
+    lacking = required & ~union(terms)
+    useful = (pair for pair in last if pair[0] & lacking == lacking)
+    return _multiply(useful, crossings_as_right, terms, required, most_terms)
 
 
 def _check_trial(terms_so_far: int, most_terms: int) -> None:

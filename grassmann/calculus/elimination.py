@@ -7,11 +7,11 @@ generator is in, every term that lacks that generator can be dropped: its integr
 from collections import defaultdict
 from math import prod
 
-from grassmann.algebra.monomials import mask_of, positions, union
+from grassmann.algebra.monomials import mask_of, ordered_product, positions, union
 from grassmann.algebra.products import Step, multiply_chain
 from grassmann.algebra.rings import Coefficients, Ring, common_ring
 from grassmann.algebra.terms import ONE, Terms
-from grassmann.calculus.integrand import Integrand, by_definition
+from grassmann.calculus.integrand import Integrand
 from grassmann.calculus.ordering import Order, choose_order
 
 # A wider factor is a sum of observables: it multiplies the work by its length in any order.
@@ -35,11 +35,13 @@ def eliminate(integrand: Integrand, measure: list[int], order: Order) -> Terms:
         steps.append(Step(factor, wanting & union(factor)))
         wanting &= ~union(factor)
     steps.reverse()
-    start = first.where(lambda mask: mask & wanting == wanting).within(ring)
+    # The measure's sign goes in here, where it does not take a copy of a long result.
+    mask, sign = ordered_product(reversed(measure))
+    start = (first if sign > 0 else -first).where(lambda m: m & wanting == wanting).within(ring)
 
     wide = [each for each in commuting if each.support().bit_count() > _WIDEST_LOCAL_FACTOR]
     most_terms = len(first) * 2**order.widest * prod(map(len, wide))
-    return by_definition(Terms(ring, multiply_chain(ring, start, steps, most_terms)), measure)
+    return Terms(ring, multiply_chain(ring, start, steps, most_terms)).strip(mask)
 
 
 def _factors_in_order(integrand: Integrand, ring: Ring, order: list[int]) -> list[Coefficients]:

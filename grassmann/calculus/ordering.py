@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from grassmann.algebra.monomials import mask_of, name_order, positions, union
+from grassmann.algebra.monomials import mask_of, name_at, name_order, positions, union
 
 # How much a step away from the corner counts against one more open generator.
 _DISTANCE_WEIGHTS = (0.001, 0.5, 1000.0)
@@ -46,13 +46,15 @@ def choose_order(supports: Collection[int], measure: int) -> Order:
     by_name = rated(list(reach))
     if by_name.cost <= 16 * len(reach):
         return by_name
+    # A dense θ̄Aθ is best taken by rows. From the last up, FLINT's sums are mere appends.
+    by_rows = rated(sorted(reach, key=lambda vertex: name_at(vertex).barred)[::-1])
     graph = {v: sorted(positions(reach[v] & measure), key=name_order) for v in reach}
     sweeps = (
         _sweep(graph, distance, weight)
         for distance in _distances_from_corners(graph)
         for weight in _DISTANCE_WEIGHTS
     )
-    return min([by_name, *map(rated, sweeps)], key=lambda order: order.cost)
+    return min([by_rows, by_name, *map(rated, sweeps)], key=lambda order: order.cost)
 
 
 def _widths(order: list[int], reach: dict[int, int]) -> Iterator[int]:

@@ -11,6 +11,7 @@ import pytest
 import sympy as sp
 
 import grassmann as gr
+from grassmann.algebra.element import terms_of
 
 ROUTES = ["auto", "eliminate", "gaussian"]
 x, y = sp.symbols("x y")
@@ -52,6 +53,18 @@ def test_generic_determinant(n, method):
     bar, theta = gr.pairs("theta", n)
     Z = gr.integrate(gr.exp(bar @ A @ theta), *gr.measure(bar, theta), method=method)
     assert Z.body == A.det(method="berkowitz").expand()
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+def test_a_long_generic_determinant_at_a_point(transposed):
+    """Row order takes a path of its own, which writes each term once."""
+    A = sp.Matrix(8, 8, sp.symbols("A:8:8"))
+    bar, theta = gr.pairs("theta", 8)
+    weight = XI[0] * gr.exp(bar @ (A.T if transposed else A) @ theta)
+    Z = terms_of(gr.integrate(weight, *gr.measure(bar, theta)).diff(XI[0]))
+    point = np.random.default_rng(0).integers(-9, 9, 64).tolist()
+    assert Z.length() == 40_320
+    assert Z.by_mask[0](*point) == int(sp.Matrix(8, 8, point).to_DM().det())
 
 
 @pytest.mark.parametrize("kind", [float, complex])

@@ -46,7 +46,7 @@ class Polynomials(Ring):
         return super().prune(terms)
 
     def shrink(self, terms: Coefficients) -> tuple[Ring, Coefficients]:
-        if not all(value.is_constant() for value in terms.values()):
+        if not all(len(value) == 1 and value.is_constant() for value in terms.values()):
             return self, terms
         return RATIONALS, {
             mask: from_fraction(value.leading_coefficient()) for mask, value in terms.items()
@@ -70,6 +70,10 @@ class Polynomials(Ring):
             ]
             terms.append(product(RATIONALS.to_sympy(number), *factors))
         return sp.Add(*terms)
+
+    def used_variables(self, values: Iterable[Coefficient]) -> set[int]:
+        """The positions of the variables that occur. FLINT sorts terms by the first ones first."""
+        return {i for value in values for i, degree in enumerate(value.degrees()) if degree > 0}
 
     def most_terms(self, factors: Iterable[Iterable[Coefficient]]) -> int:
         """A bound on the length of any sum of products with one polynomial from each factor."""
