@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from binarydist.errors import InputError, InputTypeError
-from binarydist.files import Table
 from binarydist.fitting.sample import Sample
 from binarydist.numeric.display import printable
 from binarydist.numeric.distribution import GrassmannBinary
@@ -54,14 +53,12 @@ def observed_against_fitted(
     model: Model, X: Any, weights: Any = None, *, ax: Axes | None = None
 ) -> Axes:
     """The means and correlations of the rows X against the model's. A good fit is on the line."""
-    sample = _sample(X, weights, _checked(model))
+    sample = Sample.read(X, weights, Variables(_checked(model).names))
     means = np.where(np.isnan(sample.rows).all(axis=0), np.nan, sample.mean)
     pairs = np.triu_indices(model.p, 1)
     ax = _axes(ax)
     size = 24 if model.p <= 20 else 5
-    ax.scatter(
-        model.corr()[pairs], _observed_corr(sample)[pairs], size, alpha=0.6, label="correlations"
-    )
+    ax.scatter(model.corr()[pairs], sample.corr()[0][pairs], size, alpha=0.6, label="correlations")
     ax.scatter(model.mean(), means, 24, marker="x", label="means")
     limits = [*ax.get_xlim(), *ax.get_ylim()]
     span = min(limits), max(limits)
@@ -79,7 +76,7 @@ def count_pmf(model: Model, X: Any = None, weights: Any = None, *, ax: Axes | No
         independent = np.convolve(independent, [1 - mean, mean])
     if X is None and weights is not None:
         raise InputError("weights belong to rows: give X too")
-    sample = None if X is None else _sample(X, weights, model)
+    sample = None if X is None else Sample.read(X, weights, Variables(model.names))
     ax = _axes(ax)
     if sample is not None and (whole := ~np.isnan(sample.rows).any(axis=1)).any():
         seen = np.bincount(
@@ -123,19 +120,6 @@ def _label(name: str) -> str:
     """A long name keeps both ends, since names often differ in only one."""
     text, half = printable(name), _LONGEST_LABEL // 2
     return text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[1 - half :]}"
-
-
-def _sample(X: Any, weights: Any, model: Model) -> Sample:
-    weights = X.weights if weights is None and isinstance(X, Table) else weights
-    return Sample.read(X, weights, Variables(model.names))
-
-
-@np.errstate(invalid="ignore", divide="ignore")
-def _observed_corr(sample: Sample) -> Floats:
-    """Each pair's correlation over the rows that have both."""
-    ones, zeros = (sample.rows == 1) * 1.0, (sample.rows == 0) * 1.0
-    a, b, c, d = (x.T * sample.shares @ y for x in (zeros, ones) for y in (zeros, ones))
-    return (a * d - b * c) / np.sqrt((a + b) * (c + d) * (a + c) * (b + d))
 
 
 def _checked(model: Any) -> Model:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from binarydist.errors import InputError
 from binarydist.files import Table
 from binarydist.fitting import fit
+from binarydist.fitting.sample import weights_of
 from binarydist.numeric.mixture import checked_weights
 from binarydist.numeric.parameter import Floats
 
@@ -62,7 +63,7 @@ class GrassmannDensity(OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         settings = self.get_params()
         rng = _rng(settings.pop("random_state"))
         names = getattr(self, "feature_names_in_", X.names if isinstance(X, Table) else None)
-        result = fit(rows, _weights(X, sample_weight), rng=rng, names=names, **settings)
+        result = fit(rows, weights_of(X, sample_weight), rng=rng, names=names, **settings)
         if result.interrupted:  # or a search would score half a fit, and carry on
             raise KeyboardInterrupt
         self.result_, self.distribution_ = result, result.distribution
@@ -75,7 +76,7 @@ class GrassmannDensity(OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """The mean log-probability of the rows."""
-        logs, given = self.score_samples(X), _weights(X, sample_weight)
+        logs, given = self.score_samples(X), weights_of(X, sample_weight)
         weights = np.ones(len(logs)) if given is None else checked_weights(given, len(logs), "row")
         if not weights.any():
             raise InputError("no row has a positive weight")
@@ -102,10 +103,6 @@ class GrassmannDensity(OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         rows = validate_data(self, X, reset=reset, dtype=float, ensure_all_finite="allow-nan")
         # scikit-learn checks a data frame's names but not a table's, which the model matches.
         return X if isinstance(X, Table) else rows
-
-
-def _weights(X: Any, sample_weight: Any) -> Any:
-    return X.weights if sample_weight is None and isinstance(X, Table) else sample_weight
 
 
 def _rng(random_state: Any) -> Any:

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 INTERRUPTED = 130
 
-_MOST_HELD_OUT_CELLS = 10**8
 _SEARCH = ("method", "pseudocount", "starts", "max_iterations", "n_jobs")
 _REPORTED = (
     "log_likelihood",
@@ -77,8 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         options.show_notes(["interrupted before there was a model to save"])
         raise
-    model: Any = result.distribution
-    model.codings = table.codings
+    model = result.distribution
     if arguments.output is not None:
         streams.save_model(model, arguments.output)
     if arguments.output not in (None, "-"):
@@ -104,9 +102,8 @@ def _fit(table: "Table", arguments: argparse.Namespace) -> "FitResult":
     with options.naming_flags():
         return fit(
             table,
-            table.weights,
-            arguments.components,
-            arguments.seed,
+            components=arguments.components,
+            rng=arguments.seed,
             validation=validation,
             **search,
         )
@@ -118,14 +115,7 @@ def _validation(table: "Table", arguments: argparse.Namespace) -> Any:
     try:
         return float(arguments.validation)
     except ValueError:
-        held = options.table_from(arguments.validation, arguments, table)
-    if held.weights is None:
-        return held.values
-    if (held.weights % 1).any() or held.weights.sum() * len(held.names) > _MOST_HELD_OUT_CELLS:
-        raise InputError(
-            f"--validation takes only whole counts, for up to {_MOST_HELD_OUT_CELLS:,} cells in all"
-        )
-    return held.values.repeat(held.weights.astype(int), axis=0)
+        return options.table_from(arguments.validation, arguments, table)
 
 
 def _facts(result: "FitResult", table: "Table", seed: int) -> dict[str, Any]:

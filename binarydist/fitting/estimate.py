@@ -13,7 +13,7 @@ from binarydist.fitting.candidate import Candidate, best_so_far
 from binarydist.fitting.mixtures import search_mixture
 from binarydist.fitting.parallel import checked_jobs, in_task
 from binarydist.fitting.result import FitResult
-from binarydist.fitting.sample import Sample
+from binarydist.fitting.sample import Sample, carried_by
 from binarydist.fitting.single import METHODS, Settings, default_limit, search_single
 from binarydist.numeric.distribution import checked_count, checked_rng
 from binarydist.variables import Variables
@@ -40,8 +40,8 @@ def fit(
 ) -> FitResult:
     """Fit a distribution to rows of 0, 1 and NaN by maximum likelihood.
 
-    X: an array, lists or a data frame. NaN or None is a missing entry.
-    weights: how many times each row was seen.
+    X: an array, lists, a data frame or a file's table. NaN or None is a missing entry.
+    weights: how many times each row was seen; by default a table's own counts.
     components: the size of a mixture; or a list of sizes, or "auto", for held-out rows to choose.
     rng: a seed or a generator.
     names: the variables' names; of a data frame, the columns to use.
@@ -85,8 +85,12 @@ def fit(
     except KeyboardInterrupt as interrupt:
         if in_task():  # the user means to stop the whole study, and not just this fit
             raise
-        return FitResult(best_so_far(found, interrupt), sample, pseudocount, {}, interrupted=True)
-    return FitResult(best, sample, pseudocount, scores, interrupted=False)
+        result = FitResult(best_so_far(found, interrupt), sample, pseudocount, {}, interrupted=True)
+    else:
+        result = FitResult(best, sample, pseudocount, scores, interrupted=False)
+    if codings := carried_by(X, "codings"):
+        result.distribution.codings = {name: codings[name] for name in sample.variables.names}
+    return result
 
 
 def _variables(names: Any) -> Variables | None:

@@ -38,6 +38,7 @@ class Sample:
         if p > _MOST_VARIABLES:
             raise TooLargeError(f"a fit takes at most {_MOST_VARIABLES} variables, not {p}")
         codes = table.codes()
+        weights = weights_of(X, weights)
         counts = np.ones(table.n) if weights is None else checked_weights(weights, table.n, "row")
         if counts.max() > _MOST_WEIGHT / table.n:
             raise TooLargeError(
@@ -72,6 +73,15 @@ class Sample:
         """The mean of each column's observed entries, or ½ if it has none."""
         ones, zeros = self.shares @ (self.rows == 1), self.shares @ (self.rows == 0)
         return np.divide(ones, ones + zeros, out=np.full(self.p, 0.5), where=ones + zeros > 0)
+
+    @np.errstate(invalid="ignore", divide="ignore")
+    def corr(self) -> tuple[Floats, Floats]:
+        """Each pair's correlation over the rows that have both, and a bound on its error."""
+        ones, zeros = (self.rows == 1) * 1.0, (self.rows == 0) * 1.0
+        a, b, c, d = (x.T * self.shares @ y for x in (zeros, ones) for y in (zeros, ones))
+        corr = (a * d - b * c) / np.sqrt((a + b) * (c + d) * (a + c) * (b + d))
+        rarest = self.n * np.minimum.reduce([a + b, c + d, a + c, b + d])
+        return corr, 1 / np.sqrt(2 * rarest)
 
     @cached_property
     def centre(self) -> Floats:
@@ -112,6 +122,15 @@ class Sample:
         size = int(np.clip(round(fraction * copies.sum()), 1, copies.sum() - 1))
         held = self.counts * (rng.multivariate_hypergeometric(copies, size) / copies)
         return self.recounted(self.counts - held), self.recounted(held)
+
+
+def carried_by(X: Any, name: str) -> Any:
+    """A file's table brings its `weights` and `codings`. A data frame's columns are not these."""
+    return getattr(X, "__dict__", {}).get(name)
+
+
+def weights_of(X: Any, weights: Any) -> Any:
+    return carried_by(X, "weights") if weights is None else weights
 
 
 def every_state(p: int) -> Floats:

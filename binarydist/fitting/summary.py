@@ -10,7 +10,6 @@ from binarydist.fitting.bernoulli import fit_bernoulli
 from binarydist.fitting.candidate import independent
 from binarydist.fitting.sample import Sample
 from binarydist.numeric.mixture import Mixture
-from binarydist.numeric.parameter import Floats
 
 if TYPE_CHECKING:
     from binarydist.fitting.result import FitResult
@@ -50,7 +49,7 @@ def report(result: "FitResult", sample: Sample) -> str:
     lines = [[name, f"{seen:.4f}", f"{fitted:.4f}"] for name, seen, fitted in means]
     sections.append(_table(["mean", "observed", "fitted"], lines))
 
-    (observed, errors), fitted = _observed_corr(sample), model.corr()
+    (observed, errors), fitted = sample.corr(), model.corr()
     gaps = np.abs(observed - fitted)
     pairs = sorted(zip(*np.nonzero(np.triu(gaps >= 0, 1)), strict=True), key=lambda ij: -gaps[ij])
     if pairs:
@@ -119,16 +118,6 @@ def _better_rival(result: "FitResult", sample: Sample) -> tuple[int, float] | No
         if total - result.log_likelihood > (extra / 2 + 1) * max(math.log(sample.n), 2):
             return K, total
     return None
-
-
-@np.errstate(invalid="ignore", divide="ignore")
-def _observed_corr(sample: Sample) -> tuple[Floats, Floats]:
-    """Each pair's correlation over the rows that have both, and a bound on its standard error."""
-    ones, zeros = (sample.rows == 1) * 1.0, (sample.rows == 0) * 1.0
-    a, b, c, d = (x.T * sample.shares @ y for x in (zeros, ones) for y in (zeros, ones))
-    corr = (a * d - b * c) / np.sqrt((a + b) * (c + d) * (a + c) * (b + d))
-    rarest = sample.n * np.minimum.reduce([a + b, c + d, a + c, b + d])
-    return corr, 1 / np.sqrt(2 * rarest)
 
 
 def _criteria(label: str, total: float, parameters: int, n: float) -> list[str]:

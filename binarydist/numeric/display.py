@@ -65,8 +65,7 @@ def _tables(model: Any) -> list[_Table]:
 
 
 def _means(model: Any, names: list[str]) -> _Table:
-    known = getattr(model, "codings", {})
-    codings = [list(map(printable, known.get(name, "01"))) for name in model.names]
+    codings = [list(map(printable, model.codings.get(name, "01"))) for name in model.names]
     rows = [[n, *c, f"{mean:.4f}"] for n, c, mean in zip(names, codings, model.mean(), strict=True)]
     if all(coding == ["0", "1"] for coding in codings):
         return _Table(["variable", "P(1)"], [[row[0], row[-1]] for row in rows])

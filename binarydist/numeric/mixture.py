@@ -23,6 +23,7 @@ from binarydist.numeric.distribution import (
     checked_rng,
 )
 from binarydist.numeric.information import Estimate
+from binarydist.numeric.model import Model
 from binarydist.numeric.parameter import Floats
 from binarydist.numeric.rows import MISSING, Rows, describe, states_at
 from binarydist.numeric.threads import spans
@@ -31,7 +32,7 @@ from binarydist.variables import Variables
 _WEIGHT_SLACK = 1e-6  # how far typed weights may sum from 1
 
 
-class Mixture:
+class Mixture(Model):
     """p(x) = Σ_k weights[k] · components[k].pmf(x), over the same named variables.
 
     >>> low, high = GrassmannBinary(np.eye(2) / 4), GrassmannBinary(np.eye(2) * 3 / 4)
@@ -62,16 +63,6 @@ class Mixture:
         view = self._weights.view()
         view.flags.writeable = False
         return view
-
-    @property
-    def p(self) -> int:
-        """The number of variables."""
-        return len(self._variables)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The variables' names."""
-        return self._variables.names
 
     def logpmf(self, X: Any) -> Any:
         """log p(x) for one state, or for each row. NaN marginalises its entry."""

@@ -5,6 +5,7 @@ from types import MappingProxyType
 from typing import Any
 
 from binarydist.atomic import FilePath
+from binarydist.numeric.display import html_summary
 from binarydist.variables import Variables
 
 
@@ -31,3 +32,6 @@ class Model:
         from binarydist.numeric.storage import save  # which must know both kinds of model
 
         save(self, path)
+
+    def _repr_html_(self) -> str:
+        return html_summary(self)

@@ -41,7 +41,7 @@ def as_json(model: Model) -> str:
         "format_version": FORMAT_VERSION,
         "kind": "Mixture" if isinstance(model, Mixture) else "GrassmannBinary",
         "names": list(model.names),
-        "codings": _checked_codings(getattr(model, "codings", {}), model.names),
+        "codings": _checked_codings(model.codings, model.names),
     }
     if isinstance(model, Mixture):
         document["weights"] = model.weights.tolist()
@@ -134,8 +134,7 @@ def _model(document: dict[str, Any]) -> Model:
             'To load an edited model and have it checked afresh, delete the "checksum" line'
         )
     model = Mixture(parts, _field(document, "weights", list)) if kind == "Mixture" else parts[0]
-    codings = _checked_codings(document.get("codings", {}), model.names)
-    model.codings = codings  # type: ignore[union-attr]
+    model.codings = _checked_codings(document.get("codings", {}), model.names)
     return model
 
 
