@@ -1,6 +1,7 @@
 """The path for a few rows or a very large p: one matrix at a time, in BLAS and LAPACK."""
 
 import math
+from operator import ne
 
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
@@ -35,14 +36,13 @@ def log_probability(sigma: Floats, x: list[int]) -> float:
         entry if one else entry - 1 for entry, one in zip(diagonal.tolist(), x, strict=True)
     ]
     factors, swaps, _ = dgetrf(matrix.T, 1)
-    log_size, sign_changes = 0.0, x.count(0)
-    for k, (pivot, swap) in enumerate(
-        zip(factors.diagonal().tolist(), swaps.tolist(), strict=True)
-    ):
-        if not SMALL_PIVOT <= abs(pivot) <= 1 / SMALL_PIVOT:
-            return math.nan
-        log_size += math.log(abs(pivot))
-        sign_changes += (pivot < 0) + (swap != k)
+    pivots = factors.diagonal().tolist()
+    sizes = list(map(abs, pivots))
+    if min(sizes) < SMALL_PIVOT or max(sizes) > 1 / SMALL_PIVOT:
+        return math.nan
+    log_size = sum(map(math.log, sizes))
+    negative, swapped = map(ne, pivots, sizes), map(ne, swaps.tolist(), range(len(x)))
+    sign_changes = x.count(0) + sum(negative) + sum(swapped)
     if log_size <= LIKELY_LOG:
         b, c = probes(len(x))
         if not abs(b.dot(dgetrs(factors, swaps, c)[0])) < LARGE_INVERSE:

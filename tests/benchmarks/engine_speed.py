@@ -6,6 +6,7 @@ numbers to the finished result, and every result is checked. docs/performance.md
 
 import argparse
 import gc
+import multiprocessing
 import random
 import re
 import subprocess
@@ -14,7 +15,7 @@ import tempfile
 import time
 import tracemalloc
 from collections import defaultdict
-from functools import reduce
+from functools import cache, reduce
 from math import comb, factorial, isclose, prod
 from operator import mul, xor
 from pathlib import Path
@@ -34,6 +35,17 @@ SECONDS_PER_TIMING = 3
 
 
 def best_time(call, check):
+    """In a forked process, so that no one inherits a heap that another has warmed up."""
+    context = multiprocessing.get_context("fork")
+    best = context.Value("d", 0.0)
+    child = context.Process(target=lambda: setattr(best, "value", repeated(call, check)))
+    child.start()
+    child.join()
+    assert child.exitcode == 0
+    return best.value
+
+
+def repeated(call, check):
     times = []
     while len(times) < 2 or (sum(times) < SECONDS_PER_TIMING and len(times) < 30):
         clear_cache()
@@ -144,7 +156,8 @@ def symbolic_determinant(n):
             "Sage, row by row": best_time(
                 sage_rows, lambda Z: len(Z.coefficients()[0].dict()) == count
             ),
-            "FORM, row by row": form_time(n, FORM_ROWS),
+            "FORM, row by row": form_time(n, re.sub(".*Bracket.*", "", FORM_ROWS)),
+            "FORM, row by row, keeping brackets": form_time(n, FORM_ROWS),
             "FORM, its built-in determinant": form_time(n, FORM_BUILT_IN),
             "kingdon on FLINT polynomials, row by row": best_time(
                 kingdon_rows, lambda Z: len(Z.values()[0]) == count
@@ -213,6 +226,18 @@ def expanded_exponential(n):
     )
 
 
+@cache
+def compiled_kingdon(n):
+    """kingdon writes Python for a product of given shapes. That takes minutes, and is not timed."""
+    sys.setrecursionlimit(20_000)
+    algebra = kingdon.Algebra(0, 0, n, large=False, cse=False)
+    full = algebra.multivector(values=[1] * 2**n, keys=tuple(range(2**n)))
+    start = time.perf_counter()
+    full ^ full
+    print(f"\nkingdon generated its product in {time.perf_counter() - start:.0f} s")
+    return algebra
+
+
 def dense_product(n, kind):
     rng, xi = random.Random(0), gr.generators(f"xi0:{n}")
     draw = {int: lambda: rng.randint(1, 999), float: lambda: rng.uniform(-1, 1)}[kind]
@@ -230,14 +255,16 @@ def dense_product(n, kind):
     exterior = ExteriorAlgebra(base, "t", n)
     F, G = (element(map(base, each), exterior.gens(), exterior.one()) for each in values)
     top_key = prod(exterior.gens()).leading_support()
-    algebra = kingdon.Algebra(0, 0, n, large=True)
+    algebra = compiled_kingdon(n)
     U, V = (algebra.multivector(values=each, keys=tuple(range(2**n))) for each in values)
     report(
         f"product of two dense elements on {n} generators, {kind.__name__}",
         best_time(lambda: terms_of(f * g), lambda product: len(product) == 2**n),
         {
             "Sage": best_time(lambda: F * G, lambda product: isclose(product[top_key], top)),
-            "kingdon": best_time(lambda: U ^ V, lambda W: isclose(dict(W.items())[2**n - 1], top)),
+            "kingdon, its generated code": best_time(
+                lambda: U ^ V, lambda W: isclose(dict(W.items())[2**n - 1], top)
+            ),
         },
     )
 
