@@ -7,10 +7,12 @@ adding n terms one by one takes n steps and not n², and so that its exponential
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property, reduce
+from math import prod
 from operator import mul
 
 import sympy as sp
 
+from grassmann.algebra.limits import check_memory
 from grassmann.algebra.monomials import name_order, positions, union
 from grassmann.algebra.products import Step, multiply_chain
 from grassmann.algebra.rings import Coefficients
@@ -20,6 +22,7 @@ from grassmann.algebra.terms import ONE, ZERO, Terms
 _MOST_WAITING_TERMS = 1_000_000
 _MOST_FACTORED_PARTS = 4096
 _MOST_DISTRIBUTED_PARTS = 256
+_FEW_TERMS = 256
 
 
 class Factored:
@@ -27,14 +30,20 @@ class Factored:
 
     def __init__(self, factors: Iterable[Terms], exponent: "Terms | Sum") -> None:
         self.factors = _merge_monomials(factors)
-        self._exponent = exponent
+        self._exponent = exponent or ZERO
 
     @property
     def exponent(self) -> Terms:
         return expand(self._exponent)
 
+    @property
+    def has_exponential(self) -> bool:
+        return self._exponent is not ZERO
+
     @cached_property
     def prefactor(self) -> Terms:
+        if len(self.factors) > 1 and _are_disjoint(self.factors):
+            check_memory(prod(map(len, self.factors)))
         return reduce(mul, self.factors, ONE)
 
     @cached_property
@@ -54,7 +63,9 @@ class Factored:
         return self.prefactor * Terms(*ring.shrink(multiply_chain(ring, start, steps, most_terms)))
 
     def times(self, other: "Factored") -> "Factored":
-        return Factored(self.factors + other.factors, Sum.of(self._exponent, other._exponent))
+        exponents = [each._exponent for each in (self, other) if each.has_exponential]
+        exponent = Sum.of(*exponents) if len(exponents) > 1 else (*exponents, ZERO)[0]
+        return Factored(self.factors + other.factors, exponent)
 
     def up_to_grade(self, grade: int) -> Terms:
         total = ONE
@@ -155,9 +166,23 @@ def product(left: Form, right: Form) -> Form:
 
 
 def _times(left: Part, right: Part) -> Part:
-    if isinstance(left, Terms) and isinstance(right, Terms):
-        return left * right
-    return as_factored(left).times(as_factored(right))
+    are_plain = isinstance(left, Terms) and isinstance(right, Terms)
+    if are_plain and _is_small_product(expand(left), expand(right)):
+        return expand(left) * expand(right)
+    joined = as_factored(left).times(as_factored(right))
+    # Factors with no generator in common only grow when multiplied out, so they can wait too.
+    if joined.has_exponential or _are_disjoint(joined.factors):
+        return joined
+    return expand(left) * expand(right)
+
+
+def _is_small_product(left: Terms, right: Terms) -> bool:
+    return len(left) * len(right) <= max(_FEW_TERMS, len(left), len(right))
+
+
+def _are_disjoint(factors: Iterable[Terms]) -> bool:
+    supports = [factor.support() for factor in factors]
+    return union(supports) == sum(supports)
 
 
 def _waiting_terms(form: Form) -> int:
@@ -184,6 +209,6 @@ def _barred_first(position: int) -> tuple[object, ...]:
 
 
 def _most_terms(steps: list[Step]) -> int:
-    by_choices = reduce(mul, (len(step.factor) for step in steps), 1)
+    by_choices = prod(len(step.factor) for step in steps)
     generators = union(union(step.factor) for step in steps).bit_count()
     return min(by_choices, 2 ** max(generators - 1, 0))

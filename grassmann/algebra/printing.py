@@ -130,4 +130,6 @@ def _render(terms: Terms, style: Style) -> str:
 def _render_factored(part: Factored, style: Style) -> str:
     factors = [_render(factor, style) for factor in part.factors]
     shown = [style.brackets.format(factor) for factor in factors if factor != "1"]
-    return style.times.join([*shown, style.exponential.format(_render(part.exponent, style))])
+    if part.exponent:
+        shown.append(style.exponential.format(_render(part.exponent, style)))
+    return style.times.join(shown)

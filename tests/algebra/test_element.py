@@ -240,6 +240,22 @@ def test_an_exponential_too_long_to_expand_can_still_be_used():
     assert weight.grade(2) == sp.exp(x) * bar @ theta
 
 
+def test_a_long_product_waits_and_is_still_the_product():
+    bar, theta = gr.pairs("chi", 10)
+    waiting = prod(1 + bar[i] + x * bar[i] * theta[i] for i in range(6))
+    expanded = sum(value * monomial for monomial, value in waiting.terms())
+    assert len(waiting.terms()) == 3**6
+    for operation in (
+        lambda f: f * (a + b) * (theta[0] + c),
+        lambda f: (a + bar[1]) * f - f,
+        lambda f: 1 / f * f,
+        lambda f: f.diff(bar[2]).subs({x: 2}).conjugate(),
+        lambda f: gr.integrate(f * a, theta[1], bar[3], bar[1]),
+        lambda f: pickle.loads(pickle.dumps(f)).grade(3),
+    ):
+        assert operation(waiting) == operation(expanded)
+
+
 def test_long_and_doubling_sums():
     assert sum(a for _ in range(20_000)) == 20_000 * a
     total = gr.exp(a * b) + c

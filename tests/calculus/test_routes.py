@@ -74,7 +74,7 @@ def test_a_large_float_determinant(kind):
     bar, theta = gr.pairs("theta", 60)
     weight, measure = gr.exp(bar @ A @ theta), gr.measure(bar, theta)
     assert complex(gr.integrate(weight, *measure).body) == pytest.approx(np.linalg.det(A))
-    holes = prod((1 - bar[i] * theta[i] for i in range(60)), start=weight)
+    holes = prod(1 - bar[i] * theta[i] for i in range(60)) * weight
     expected = np.linalg.det(A - np.eye(60))
     assert complex(gr.integrate(holes, *measure).body) == pytest.approx(expected)
 
@@ -195,7 +195,7 @@ def too_large():
             gr.exp(bar[:13] @ generic @ theta[:13]), *gr.measure(bar[:13], theta[:13])
         ),
         lambda: gr.integrate(weight, *measure),
-        lambda: prod(1 + b * t for b, t in zip(bar, theta, strict=True)),
+        lambda: prod(1 + b * t for b, t in zip(bar, theta, strict=True)).terms(),
         lambda: (sum(generic) + bar[0]) ** 50,
         lambda: sum(generic) ** 50 * bar[0],
         lambda: (3 + bar[0]) ** 10**12,
