@@ -20,7 +20,7 @@ from binarydist.fitting.sample import every_state
 from binarydist.numeric.distribution import GrassmannBinary, checked_count, checked_rng, trusted
 from binarydist.numeric.gradient import Definition
 from binarydist.numeric.parameter import Floats
-from binarydist.paper import PAPER_CORRELATIONS, PAPER_MEANS
+from binarydist.paper import PAPER_CORRELATIONS, PAPER_MEANS, PAPER_SIGMA
 
 SIZES = (2000, 600, 200)  # the rows of figures 1 and 2
 ENTRY_SIZES = (20_000, 2000, 200)  # and of figure 3
@@ -99,7 +99,9 @@ def run_study(*, trials: int = 1000, rng: Any = None, n_jobs: int | None = None)
     A seed gives the same trials whatever the workers, and more trials only add to them.
     """
     trials, rng, n_jobs = checked_trials(trials), checked_rng(rng), checked_jobs(n_jobs)
-    truth = from_moments(PAPER_MEANS, PAPER_CORRELATIONS, rng=0)
+    found = from_moments(PAPER_MEANS, PAPER_CORRELATIONS, rng=0)
+    # Σ and Σᵀ tie in that search, and rounding would choose: take the one that the paper prints.
+    truth = trusted(_turned_like(found.sigma, np.array(PAPER_SIGMA, float)))
     sizes = sorted({*SIZES, *ENTRY_SIZES}, reverse=True)
     tasks = [
         partial(_trial, truth, sizes, audit=number % _AUDIT_EVERY == 0)
@@ -170,10 +172,12 @@ def estimate_variances(model: GrassmannBinary, N: int) -> Floats:
 
 def transposes(model: GrassmannBinary, truth: GrassmannBinary) -> Floats:
     """Σ and Σᵀ with −1 in the first column; first the one whose cycles turn as the truth's do."""
-    sigma = model.sigma
-    if np.vdot(_circulation(sigma), _circulation(truth.sigma)) < 0:
-        sigma = sigma.T
+    sigma = _turned_like(model.sigma, truth.sigma)
     return np.array([trusted(matrix).fix_gauge().sigma for matrix in (sigma, sigma.T)])
+
+
+def _turned_like(sigma: Floats, other: Floats) -> Floats:
+    return sigma.T if np.vdot(_circulation(sigma), _circulation(other)) < 0 else sigma
 
 
 def _circulation(sigma: Floats) -> Floats:
