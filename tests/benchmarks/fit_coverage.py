@@ -1,4 +1,4 @@
-"""How often 95% intervals hold the truth: python tests/benchmarks/fit_coverage.py [JOBS]
+"""How often 95% intervals hold the truth: python -m tests.benchmarks.fit_coverage [JOBS]
 
 Each trial draws rows from the paper's Σ and fits them with the defaults. The coverage is taken
 over its 5 means and its 10 covariances.

@@ -1,4 +1,4 @@
-"""How well `fit` does with its defaults: python tests/benchmarks/fit_quality.py DATA [NAME ...]
+"""How well `fit` does with its defaults: python -m tests.benchmarks.fit_quality DATA [NAME ...]
 
 DATA is a folder with the files named in docs/fitting.md. Test rows give the final score and
 nothing else. Beside each fit stand independent variables and a Bernoulli mixture of the same K.

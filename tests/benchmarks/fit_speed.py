@@ -1,4 +1,4 @@
-"""The likelihood and its gradient against NumPy: python tests/benchmarks/fit_speed.py DATA
+"""The likelihood and its gradient against NumPy: python -m tests.benchmarks.fit_speed DATA
 
 Both sides take Σ and the distinct training rows of NLTCS with their counts, on one thread, and
 return the total and its gradient in Σ. What depends on the rows alone is prepared beforehand,
