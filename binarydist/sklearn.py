@@ -10,7 +10,7 @@ from binarydist.errors import InputError
 from binarydist.files import Table
 from binarydist.fitting import fit
 from binarydist.fitting.sample import weights_of
-from binarydist.numeric.mixture import checked_weights
+from binarydist.numeric.arguments import checked_weights
 from binarydist.numeric.parameter import Floats
 
 try:

@@ -10,6 +10,7 @@ from typing import Any, Self
 from binarydist.errors import InputError, InputTypeError
 
 Variable = int | str
+Selection = Variable | Iterable[Variable]
 State = tuple[int, ...]
 
 _NAMES_SHOWN = 12
@@ -59,9 +60,7 @@ class Variables:
             raise InputError(f"unknown variable {variable}: indices start at 0; {self._listing()}")
         return int(variable)
 
-    def indices(
-        self, variables: Variable | Iterable[Variable], *, repeats: bool = False
-    ) -> list[int]:
+    def indices(self, variables: Selection, *, repeats: bool = False) -> list[int]:
         """The positions of one variable or several, in the order given."""
         if isinstance(variables, str) or not isinstance(variables, Iterable):
             return [self.index(variables)]

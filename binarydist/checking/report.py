@@ -1,13 +1,15 @@
 """The outcome of a cross-check, and how it is shown."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 from typing import Any
 
 import sympy as sp
+
+from binarydist.numeric.display import aligned
 
 SUMS, COMPILED = "sums", "compiled"
 _ROWS_SHOWN = {"joint": 32, "marginal": 12, "conditional": 16}
@@ -81,7 +83,7 @@ class Report:
             decimals = (f"{float(value):.15f}" for value in (row.integral, row.values[COMPILED]))
             lines.append([row.label, exact, *decimals, f"{row.errors[COMPILED]:.1e}"])
         more = f"\n… and {len(rows) - most} more" if len(rows) > most else ""
-        return _aligned(lines) + more if rows else ""
+        return aligned(lines) + more if rows else ""
 
     def _summary(self) -> str:
         routes = list(self.rows[0].values)
@@ -92,7 +94,7 @@ class Report:
             rows = list(group)
             worst = (max(row.errors[route] for row in rows) for route in routes)
             lines.append([section, str(len(rows)), *(f"{e:.1e}" if e else "0" for e in worst)])
-        return _aligned(lines)
+        return aligned(lines)
 
     def _mismatches(self) -> str:
         lines = [
@@ -101,7 +103,7 @@ class Report:
             for route in row.mismatches
         ]
         header = ["mismatch", "route", "by integration", "by that route"]
-        return _aligned([header, *lines[:_MISMATCHES_SHOWN]]) if lines else ""
+        return aligned([header, *lines[:_MISMATCHES_SHOWN]]) if lines else ""
 
 
 def _distance(integral: Any, value: Any) -> float:
@@ -121,12 +123,3 @@ def _is_short(fraction: sp.Rational) -> bool:
 
 def _digits(value: Any) -> str:
     return f"{float(value):.15g}"
-
-
-def _aligned(lines: Iterable[Sequence[str]]) -> str:
-    table = list(lines)
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return "\n".join(
-        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
-        for first, *rest in table
-    )

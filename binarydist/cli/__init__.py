@@ -29,8 +29,7 @@ COMMANDS = (
     "paper",
 )
 
-BAD_INPUT = 2
-_INTERRUPTED, _BROKEN_PIPE = 130, 141
+BAD_INPUT, INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 
 class _Parser(argparse.ArgumentParser):
@@ -60,7 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _report("error", error)
         return BAD_INPUT
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return INTERRUPTED
     return code
 
 

@@ -12,14 +12,12 @@ import argparse
 import sys
 from typing import TYPE_CHECKING, Any
 
-from binarydist.cli import options, panels, streams
+from binarydist.cli import INTERRUPTED, options, panels, streams
 from binarydist.errors import InputError
 
 if TYPE_CHECKING:
     from binarydist.files import Table
     from binarydist.fitting import FitResult
-
-INTERRUPTED = 130
 
 _SEARCH = ("method", "pseudocount", "starts", "max_iterations", "n_jobs")
 _REPORTED = (

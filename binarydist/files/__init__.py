@@ -2,7 +2,7 @@
 
 `source` turns bytes into text, `grid` and `workbook` turn that into cells, and `cells` says what
 one means. Both readers share these. For a table, `layout` then finds the header and the rows,
-`columns` finds the variables, and `coding` turns their labels into 0 and 1.
+`roles` finds the variables, and `coding` turns their labels into 0 and 1.
 """
 
 from binarydist.files.matrix import TypedMatrix, read_matrix

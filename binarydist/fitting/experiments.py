@@ -17,7 +17,8 @@ from binarydist.fitting.estimate import fit
 from binarydist.fitting.moments import from_moments
 from binarydist.fitting.parallel import checked_jobs, run_tasks
 from binarydist.fitting.sample import every_state
-from binarydist.numeric.distribution import GrassmannBinary, checked_count, checked_rng, trusted
+from binarydist.numeric.arguments import checked_count, checked_rng
+from binarydist.numeric.distribution import GrassmannBinary, trusted
 from binarydist.numeric.gradient import Definition
 from binarydist.numeric.parameter import Floats
 from binarydist.paper import PAPER_CORRELATIONS, PAPER_MEANS, PAPER_SIGMA

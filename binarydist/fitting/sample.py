@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binarydist.errors import InputError, TooLargeError
-from binarydist.numeric.mixture import checked_weights
+from binarydist.numeric.arguments import checked_weights
 from binarydist.numeric.parameter import Floats
 from binarydist.numeric.rows import MISSING, Rows, states_at
 from binarydist.variables import Variables

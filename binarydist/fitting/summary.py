@@ -9,6 +9,7 @@ import numpy as np
 from binarydist.fitting.bernoulli import fit_bernoulli
 from binarydist.fitting.candidate import independent
 from binarydist.fitting.sample import Sample
+from binarydist.numeric.display import aligned, printable
 from binarydist.numeric.mixture import Mixture
 
 if TYPE_CHECKING:
@@ -27,27 +28,27 @@ def parameter_count(p: int, components: int, each: int) -> int:
 
 def report(result: "FitResult", sample: Sample) -> str:
     """The text of `FitResult.summary`."""
-    model, names = result.distribution, [_printable(name) for name in sample.variables.names]
+    model, names = result.distribution, [printable(name) for name in sample.variables.names]
     K = len(model.components) if isinstance(model, Mixture) else 1
     kind = "One component" if K == 1 else f"A mixture of {K} components"
     alone = independent(sample).score * sample.n
     sections = [
         f"{kind}, fitted to {sample.n:,.10g} rows of {sample.p} variables "
         f"by the method {result.method!r}.\n{_ending(result, K)}",
-        _table(
-            ["", "log-likelihood", "parameters", "AIC", "BIC"],
+        aligned(
             [
+                ["", "log-likelihood", "parameters", "AIC", "BIC"],
                 _criteria("this model", result.log_likelihood, result.parameters, sample.n),
                 _criteria("independent", alone, sample.p, sample.n),
-            ],
+            ]
         ),
     ]
     if result.held_out:
         scores = [[str(size), f"{score:.4f}"] for size, score in result.held_out.items()]
-        sections.append(_table(["components", "held-out mean log-likelihood"], scores))
+        sections.append(aligned([["components", "held-out mean log-likelihood"], *scores]))
     means = zip(names, sample.mean, model.mean(), strict=True)
     lines = [[name, f"{seen:.4f}", f"{fitted:.4f}"] for name, seen, fitted in means]
-    sections.append(_table(["mean", "observed", "fitted"], lines))
+    sections.append(aligned([["mean", "observed", "fitted"], *lines]))
 
     (observed, errors), fitted = sample.corr(), model.corr()
     gaps = np.abs(observed - fitted)
@@ -59,7 +60,7 @@ def report(result: "FitResult", sample: Sample) -> str:
             [f"{names[i]}, {names[j]}", f"{observed[i, j]:z.3f}", f"{fitted[i, j]:z.3f}"]
             for i, j in shown
         ]
-        sections.append(_table([title, "observed", "fitted"], lines))
+        sections.append(aligned([[title, "observed", "fitted"], *lines]))
     missed = sum(gaps[pair] > max(_WIDE_GAP, _MANY_ERRORS * errors[pair]) for pair in pairs)
     sections += [textwrap.fill(note, 80) for note in _notes(result, sample, K, missed)]
     return "\n\n".join(sections)
@@ -80,9 +81,8 @@ def _notes(result: "FitResult", sample: Sample, K: int, missed: int) -> list[str
     if not np.isnan(sample.rows).any():
         ceiling, cells = float(sample.counts @ np.log(sample.shares)), 2.0**sample.p
         # Twice the gap is about χ² if the model is true; sparse cells add up to a fifth.
-        if 2 * (ceiling - result.log_likelihood) > 1.2 * cells + _MANY_ERRORS * math.sqrt(
-            2 * cells
-        ):
+        by_chance = 1.2 * cells + _MANY_ERRORS * math.sqrt(2 * cells)
+        if 2 * (ceiling - result.log_likelihood) > by_chance:
             evidence.append(
                 f"the rows' own frequencies, at a log-likelihood of {ceiling:.2f}, are further "
                 "off than chance explains"
@@ -123,15 +123,3 @@ def _better_rival(result: "FitResult", sample: Sample) -> tuple[int, float] | No
 def _criteria(label: str, total: float, parameters: int, n: float) -> list[str]:
     aic, bic = 2 * parameters - 2 * total, parameters * math.log(n) - 2 * total
     return [label, f"{total:z.2f}", str(parameters), f"{aic:.2f}", f"{bic:.2f}"]
-
-
-def _table(header: list[str], rows: list[list[str]]) -> str:
-    first, *widths = (max(map(len, column)) for column in zip(header, *rows, strict=True))
-    return "\n".join(
-        "  ".join([label.ljust(first), *map(str.rjust, cells, widths)])
-        for label, *cells in (header, *rows)
-    )
-
-
-def _printable(name: str) -> str:
-    return name if name.isprintable() else repr(name)

@@ -16,7 +16,8 @@ from binarydist.errors import InputError, TooLargeError
 from binarydist.fitting.candidate import Candidate
 from binarydist.fitting.parallel import run_tasks
 from binarydist.fitting.sample import Sample, every_state
-from binarydist.numeric.distribution import GrassmannBinary, checked_rng
+from binarydist.numeric.arguments import checked_rng
+from binarydist.numeric.distribution import GrassmannBinary
 from binarydist.numeric.gradient import Definition
 from binarydist.numeric.mixture import Mixture
 from binarydist.numeric.parameter import Floats

@@ -4,6 +4,7 @@ Both are made from the same tables, of nothing that costs more than the covarian
 """
 
 import html
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +24,8 @@ class _Table:
 
 def text_summary(model: Any) -> str:
     """A `GrassmannBinary` or a `Mixture` in a few aligned tables."""
-    return "\n\n".join([_title(model), *map(_as_text, _tables(model))])
+    tables = (aligned([table.header, *table.rows], table.labels) for table in _tables(model))
+    return "\n\n".join([_title(model), *tables])
 
 
 def html_summary(model: Any) -> str:
@@ -40,6 +42,18 @@ def printable(text: str) -> str:
     two\\nlines
     """
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def aligned(lines: Sequence[Sequence[str]], labels: int = 1) -> str:
+    """A table as text: the first `labels` columns to the left, and the rest to the right."""
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(widths[k]) if k < labels else cell.rjust(widths[k])
+            for k, cell in enumerate(line)
+        )
+        for line in lines
+    )
 
 
 def _title(model: Any) -> str:
@@ -77,18 +91,6 @@ def _strongest(corr: Any, names: list[str]) -> _Table:
     order = np.argsort(-np.abs(corr[i, j]), kind="stable")[:_PAIRS_SHOWN]
     rows = [[f"{names[i[k]]}, {names[j[k]]}", f"{corr[i[k], j[k]]:z.3f}"] for k in order]
     return _Table(["pair" if len(rows) == len(i) else "strongest pairs", "correlation"], rows)
-
-
-def _as_text(table: _Table) -> str:
-    lines = [table.header, *table.rows]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(widths[k]) if k < table.labels else cell.rjust(widths[k])
-            for k, cell in enumerate(line)
-        )
-        for line in lines
-    )
 
 
 def _as_html(table: _Table) -> str:

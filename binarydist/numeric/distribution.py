@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -22,15 +21,15 @@ from binarydist.numeric import (
     moments,
     paths,
 )
+from binarydist.numeric.arguments import checked_count, checked_rng
 from binarydist.numeric.model import Model
 from binarydist.numeric.parameter import Floats, Parameter, square_matrix
-from binarydist.numeric.rows import NegativeStateError, Rows, describe
+from binarydist.numeric.rows import NegativeStateError, Rows
 from binarydist.numeric.threads import spans
 from binarydist.numeric.validity import BY_CONSTRUCTION, UnknownValidityWarning, Validity, examine
-from binarydist.variables import Variable, Variables
+from binarydist.variables import Selection, Variable, Variables
 
 Evidence = Mapping[Any, Any]
-Selection = Variable | Iterable[Variable]
 
 
 class GrassmannBinary(Model):
@@ -187,12 +186,7 @@ class GrassmannBinary(Model):
         with self._naming_states():
             possible = paths.logpmf_by_blocks(self._parameter, rows.n, rows.codes) > -math.inf
             if not possible.all():
-                row = int(np.argmin(possible))
-                event = describe(rows.codes(row, row + 1)[0], self._variables)
-                place = "" if rows.single else f" in row {row}"
-                raise ImpossibleEventError(
-                    f"cannot condition on {event}{place}: it has probability 0"
-                )
+                raise rows.impossible(int(np.argmin(possible)))
             for start, stop in spans(rows.n, paths.BLOCK_ENTRIES // (self.p**2 + 1)):
                 codes = rows.codes(start, stop)
                 result[start:stop] = conditioning.conditional_means(self._parameter, codes)
@@ -208,7 +202,7 @@ class GrassmannBinary(Model):
 
     def corr(self) -> Floats:
         """The correlation matrix. The correlations of a constant variable are NaN."""
-        return moments.corr(self._parameter)
+        return moments.corr(self.cov())
 
     def partial_corr(self, given: Evidence | None = None) -> Floats:
         """The correlation of each pair when all the other variables are 1, or as in `given`.
@@ -296,24 +290,6 @@ def on_path(model: GrassmannBinary, path: str) -> GrassmannBinary:
     if path not in paths.PATHS:
         raise InputError(f"unknown path {path!r}: the paths are {', '.join(paths.PATHS)}")
     return model._assemble(replace(model._parameter, path=path), model._variables, model.validity)
-
-
-def checked_count(value: Any, name: str, *, least: int) -> int:
-    """A whole number of at least `least`."""
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputTypeError(f"{name} must be a whole number, not {value!r}")
-    if int(value) < least:
-        raise InputError(f"{name} must be at least {least}, not {value}")
-    return int(value)
-
-
-def checked_rng(rng: Any) -> np.random.Generator:
-    """A generator from a seed, a generator or None."""
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError) as error:
-        kind = InputError if isinstance(error, ValueError) else InputTypeError
-        raise kind(f"rng must be a seed of 0 or more, or a NumPy generator, not {rng!r}") from None
 
 
 def _variables_of(matrix: Any, p: int, names: Iterable[str] | None) -> Variables:

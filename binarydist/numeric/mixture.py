@@ -13,21 +13,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import entr
 
-from binarydist.errors import ImpossibleEventError, InputError, InputTypeError, TooLargeError
-from binarydist.numeric import paths
-from binarydist.numeric.distribution import (
-    Evidence,
-    GrassmannBinary,
-    Selection,
-    checked_count,
-    checked_rng,
-)
+from binarydist.errors import InputError, InputTypeError, TooLargeError
+from binarydist.numeric import moments, paths
+from binarydist.numeric.arguments import checked_count, checked_rng, checked_weights
+from binarydist.numeric.distribution import Evidence, GrassmannBinary
 from binarydist.numeric.information import Estimate
 from binarydist.numeric.model import Model
 from binarydist.numeric.parameter import Floats
-from binarydist.numeric.rows import MISSING, Rows, describe, states_at
+from binarydist.numeric.rows import MISSING, Rows, states_at
 from binarydist.numeric.threads import spans
-from binarydist.variables import Variables
+from binarydist.variables import Selection, Variables
 
 _WEIGHT_SLACK = 1e-6  # how far typed weights may sum from 1
 
@@ -146,11 +141,7 @@ class Mixture(Model):
 
     def corr(self) -> Floats:
         """The correlation matrix. The correlations of a constant variable are NaN."""
-        cov = self.cov()
-        deviation = np.sqrt(np.where(cov.diagonal() > 0, cov.diagonal(), np.nan))
-        result = np.clip(cov / np.outer(deviation, deviation), -1, 1)
-        np.fill_diagonal(result, deviation / deviation)
-        return result
+        return moments.corr(self.cov())
 
     def partial_corr(self, given: Evidence | None = None) -> Floats:
         """The correlation of each pair when all the other variables are 1, or as in `given`.
@@ -165,10 +156,7 @@ class Mixture(Model):
         states[:, np.arange(len(i)), j] = [[0], [1], [0], [1]]
         logs = np.stack([self.logpmf(cell) for cell in states])
         result = np.eye(self.p)
-        with np.errstate(invalid="ignore"):
-            a, b, c, d = np.exp(logs - logs.max(axis=0))
-            deviations = np.sqrt((a + b) * (c + d)) * np.sqrt((a + c) * (b + d))
-            result[i, j] = result[j, i] = (a * d - b * c) / deviations
+        result[i, j] = result[j, i] = moments.corr_of_cells(logs)
         return np.clip(result, -1, 1)
 
     def central_moment(self, variables: Selection) -> float:
@@ -178,8 +166,8 @@ class Mixture(Model):
         mu, k = marginal.mean(), np.array(list(powers.values()))
         # On {0, 1}, (x − μ)ᵏ is a + b·x, and E ∏ (a_i + b_i x_i) = det(diag a + Σ diag b).
         a, b = (-mu) ** k, (1 - mu) ** k - (-mu) ** k
-        moments = (np.linalg.det(np.diag(a) + part.sigma * b) for part in marginal.components)
-        return float(self._average(moments))
+        values = (np.linalg.det(np.diag(a) + part.sigma * b) for part in marginal.components)
+        return float(self._average(values))
 
     def entropy(self, *, draws: int = 10_000, rng: Any = None) -> float:
         """The entropy in nats: exact, or past 24 variables an `Estimate` from draws."""
@@ -219,12 +207,7 @@ class Mixture(Model):
         start = 0
         for values, joint, logs in self._blocks(rows):
             if np.isneginf(logs).any():
-                row = start + int(np.argmin(logs))
-                event = describe(rows.codes(row, row + 1)[0], self._variables)
-                place = "" if rows.single else f" in row {row}"
-                raise ImpossibleEventError(
-                    f"cannot condition on {event}{place}: it has probability 0"
-                )
+                raise rows.impossible(start + int(np.argmin(logs)))
             yield values, np.exp(joint - logs[:, None])
             start += len(values)
 
@@ -259,23 +242,3 @@ def _checked_shares(weights: Any, count: int) -> Floats:
         raise InputError(f"the weights must sum to 1, not {total:.9g}")
     # Weights that are right to rounding stay as they are, so that a saved mixture loads exactly.
     return values if abs(total - 1) < 1e-12 else values / total
-
-
-def checked_weights(weights: Any, count: int, item: str) -> Floats:
-    """A copy of one finite number of 0 or more for each of `count` items."""
-    try:
-        if np.asarray(weights).dtype.kind in "USc":
-            raise TypeError
-        values = np.array(weights, float)
-    except (TypeError, ValueError):
-        raise InputTypeError(f"weights must be real numbers, one for each {item}") from None
-    if values.shape != (count,):
-        raise InputError(
-            f"expected {count} weights, one for each {item}, not the shape {values.shape}"
-        )
-    bad = np.flatnonzero(~np.isfinite(values) | (values < 0))
-    if len(bad):
-        raise InputError(
-            f"the weight of {item} {bad[0]} must be finite and not negative, not {values[bad[0]]}"
-        )
-    return values

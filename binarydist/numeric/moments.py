@@ -28,14 +28,20 @@ def cov(parameter: Parameter) -> Floats:
     return result
 
 
-def corr(parameter: Parameter) -> Floats:
+def corr(covariance: Floats) -> Floats:
     """Pearson's correlations, which a constant variable does not have."""
-    covariance = cov(parameter)
     deviation = np.sqrt(covariance.diagonal())
     deviation[deviation == 0] = np.nan
     result = np.clip(covariance / deviation / deviation[:, None], -1, 1)
     np.fill_diagonal(result, deviation / deviation)
     return (result + result.T) / 2
+
+
+@np.errstate(invalid="ignore")
+def corr_of_cells(logs: Floats) -> Floats:
+    """The same for pairs, from log P(00), P(01), P(10) and P(11), which need not be normalised."""
+    a, b, c, d = np.exp(logs - logs.max(axis=0))
+    return (a * d - b * c) / (np.sqrt((a + b) * (c + d)) * np.sqrt((a + c) * (b + d)))
 
 
 def central_moment(parameter: Parameter, indices: list[int]) -> float:
@@ -104,6 +110,5 @@ def _pair_by_pair(parameter: Parameter, state: Codes, i: Indices, j: Indices) ->
     singles[np.union1d(i, j)] = paths.logpmf(parameter, one_flip[np.union1d(i, j)])
     neither = np.broadcast_to(paths.logpmf(parameter, state[None]), i.shape)
     logs = np.stack([neither, singles[i], singles[j], paths.logpmf(parameter, two_flips)])
-    a, b, c, d = np.exp(logs - logs.max(axis=0))
-    deviations = np.sqrt((a + b) * (c + d)) * np.sqrt((a + c) * (b + d))
-    return np.where(state[i] == state[j], a * d - b * c, b * c - a * d) / deviations
+    phi = corr_of_cells(logs)
+    return np.where(state[i] == state[j], phi, 0 - phi)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from binarydist.errors import InputError, InputTypeError, InvalidSigmaError
+from binarydist.errors import ImpossibleEventError, InputError, InputTypeError, InvalidSigmaError
 from binarydist.variables import Variables
 
 Codes = NDArray[np.int8]  # 0, 1 or MISSING
@@ -60,6 +60,12 @@ class Rows:
         parts = [column.reshape(-1, 1)[start:stop] for column in self._columns]
         return np.hstack([self._encode(part, start, j) for j, part in enumerate(parts)])
 
+    def impossible(self, row: int) -> ImpossibleEventError:
+        """The error for conditioning on a row of probability 0."""
+        event = _describe(self.codes(row, row + 1)[0], self.variables)
+        place = "" if self.single else f" in row {row}"
+        return ImpossibleEventError(f"cannot condition on {event}{place}: it has probability 0")
+
     def _encode(self, block: NDArray[Any], first_row: int, first_column: int) -> Codes:
         if isinstance(block, np.ma.MaskedArray):
             block = np.where(np.ma.getmaskarray(block), np.array(None), block.data)
@@ -88,7 +94,7 @@ class NegativeStateError(InvalidSigmaError):
 
     def __init__(self, codes: Codes, log_size: float, variables: Variables | None = None) -> None:
         self.codes, self.log_size, self.variables = codes, log_size, variables
-        event = describe(codes, variables or Variables.named(len(codes)))
+        event = _describe(codes, variables or Variables.named(len(codes)))
         size = f"{np.exp(log_size):.6g}" if abs(log_size) < 700 else f"exp({log_size:.6g})"
         super().__init__(f"Σ is not valid: the state {event} has probability -{size}")
 
@@ -96,14 +102,14 @@ class NegativeStateError(InvalidSigmaError):
         return type(self), (self.codes, self.log_size, self.variables)
 
 
-def describe(codes: Codes, variables: Variables) -> str:
-    """The observed entries of one row as text, such as ``x1=0, x3=1``."""
-    return variables.describe({j: int(x) for j, x in enumerate(codes) if x != MISSING})
-
-
 def states_at(positions: NDArray[np.integer], p: int) -> Codes:
     """The states at these positions of a table."""
     return (positions[:, None] >> np.arange(p - 1, -1, -1) & 1).astype(np.int8)
+
+
+def _describe(codes: Codes, variables: Variables) -> str:
+    """The observed entries of one row as text, such as ``x1=0, x3=1``."""
+    return variables.describe({j: int(x) for j, x in enumerate(codes) if x != MISSING})
 
 
 def _labels(X: Any, variables: Variables | None) -> list[Any]:

@@ -16,9 +16,7 @@ import grassmann as gr
 from binarydist.errors import ImpossibleEventError, InputError, TooLargeError
 from binarydist.symbolic.matrices import exact_matrix, generic_matrix
 from binarydist.symbolic.weights import Function, PrecisionWeight, SigmaWeight, Weight, indicators
-from binarydist.variables import Variable, Variables, all_states
-
-Selection = Variable | Iterable[Variable]
+from binarydist.variables import Selection, Variables, all_states
 
 MOST_TABLE_VARIABLES = 14
 MOST_TABLE_TERMS = 5_000_000

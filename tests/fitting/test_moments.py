@@ -7,9 +7,9 @@ from scipy.stats import entropy
 
 from binarydist.errors import BinaryDistError, InputError, TooLargeError
 from binarydist.fitting.moments import MomentsWarning, from_moments
-from binarydist.fitting.moments_entropy import entropy_deficit, independent_table, signed_table
-from binarydist.fitting.moments_large import any_valid
-from binarydist.fitting.moments_target import checked_target
+from binarydist.fitting.moments.arguments import checked_target
+from binarydist.fitting.moments.entropy import entropy_deficit, independent_table, signed_table
+from binarydist.fitting.moments.large import any_valid
 from binarydist.numeric import GrassmannBinary
 from binarydist.paper import PAPER_CORRELATIONS, PAPER_MEANS, PAPER_SIGMA
 

@@ -9,14 +9,14 @@ from functools import partial
 
 import numpy as np
 
-from binarydist.fitting.moments_search import (
+from binarydist.fitting.moments.search import (
     chain_start,
     descend_exactly,
     descend_freely,
     noisy_copies,
     random_start,
 )
-from binarydist.fitting.moments_target import Target, correlation_range
+from binarydist.fitting.moments.target import Target, correlation_range
 from binarydist.numeric import validate
 from binarydist.numeric.certificates import is_contraction
 from binarydist.numeric.parameter import Floats

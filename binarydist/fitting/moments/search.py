@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 from scipy.optimize import minimize
 
-from binarydist.fitting.moments_target import Target
+from binarydist.fitting.moments.target import Target
 from binarydist.numeric.parameter import Floats
 
 Cost = Callable[[Floats], tuple[float, Floats]]  # a function of R, with its gradient

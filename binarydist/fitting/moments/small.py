@@ -6,9 +6,9 @@ from itertools import islice
 
 import numpy as np
 
-from binarydist.fitting.moments_entropy import entropy_deficit, independent_table, signed_table
-from binarydist.fitting.moments_large import any_valid
-from binarydist.fitting.moments_search import (
+from binarydist.fitting.moments.entropy import entropy_deficit, independent_table, signed_table
+from binarydist.fitting.moments.large import any_valid
+from binarydist.fitting.moments.search import (
     Chart,
     chain_start,
     descend_exactly,
@@ -16,7 +16,7 @@ from binarydist.fitting.moments_search import (
     piece_starts,
     random_start,
 )
-from binarydist.fitting.moments_target import TOLERANCE, Target
+from binarydist.fitting.moments.target import TOLERANCE, Target
 from binarydist.numeric import validate
 from binarydist.numeric.parameter import Floats
 

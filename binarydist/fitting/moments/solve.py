@@ -1,8 +1,8 @@
-"""The distribution with given means and correlations, chosen as in the paper by maximum entropy.
+"""`from_moments`: split the variables into groups, solve each, and say what falls short.
 
 Groups of variables with no correlation between them have the greatest entropy when they are
-independent, so each group is solved alone: by `moments_small` if it has a table that can be
-searched, and by `moments_large` if not.
+independent, so each group is solved alone: by `small` if it has a table that can be
+searched, and by `large` if not.
 """
 
 import warnings
@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 
 from binarydist.errors import InputError, TooLargeError
-from binarydist.fitting import moments_large
-from binarydist.fitting.moments_small import LARGEST_P, TableSearch
-from binarydist.fitting.moments_target import (
-    TOLERANCE,
-    Target,
+from binarydist.fitting.moments import large
+from binarydist.fitting.moments.arguments import checked_target
+from binarydist.fitting.moments.feasibility import (
     check_spectrum,
-    checked_target,
     some_distribution_has,
     triple_beyond_sigma,
 )
-from binarydist.numeric.distribution import GrassmannBinary, checked_count, checked_rng, trusted
+from binarydist.fitting.moments.small import LARGEST_P, TableSearch
+from binarydist.fitting.moments.target import TOLERANCE, Target
+from binarydist.numeric.arguments import checked_count, checked_rng
+from binarydist.numeric.distribution import GrassmannBinary, trusted
 from binarydist.numeric.parameter import Floats, strong_components
 
 LARGEST_GROUP = 1000
@@ -91,10 +91,10 @@ def _refuse_the_impossible(target: Target, rng: np.random.Generator) -> None:
 def _solve(target: Target, rng: np.random.Generator, starts: int | None, nearest: bool) -> Floats:
     """R for one group of correlated variables."""
     if target.p > LARGEST_P:
-        if (R := moments_large.any_valid(target, rng)) is not None:
+        if (R := large.any_valid(target, rng)) is not None:
             return R
         if nearest:
-            return moments_large.weakened(target, rng)
+            return large.weakened(target, rng)
         raise InputError(
             "no Σ that can be proved valid was found with these moments, though one may exist: "
             f"the search is narrow past {LARGEST_P} correlated variables; {_OFFER}"
