@@ -1,6 +1,6 @@
 """Vectors of elements, so that an action can be written `bar @ A @ theta`."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import Any, overload
 
@@ -30,7 +30,7 @@ class Vector(Sequence[Element]):
     _op_priority = 100.0
 
     def __init__(self, entries: Iterable[Any]) -> None:
-        if not isinstance(entries, Iterable):
+        if not _is_listing(entries):
             raise InputTypeError(f"a Vector is made from a list, not from {quote(entries)}")
         self._entries = tuple(map(Element, entries))
 
@@ -122,14 +122,16 @@ class Vector(Sequence[Element]):
 
 
 def as_array(value: Any) -> NDArray:
-    """A list, a NumPy array or a SymPy matrix as an array, with exact entries left exact."""
+    """A list, or an array or matrix of any library, as an array. Exact entries stay exact."""
     if isinstance(value, np.ndarray):
         return np.asarray(value)
     if isinstance(value, sp.MatrixExpr) and not all(sp.S(n).is_Integer for n in value.shape):
         raise InputError(f"the matrix {value} has no definite size")
     if isinstance(value, sp.MatrixBase | sp.MatrixExpr):
         return np.array(sp.Matrix(value).tolist(), dtype=object).reshape(value.shape)
-    if isinstance(value, str) or not isinstance(value, Iterable):
+    if hasattr(value, "toarray"):  # one of SciPy's sparse matrices
+        return value.toarray()
+    if not _is_listing(value):
         raise InputTypeError(f"expected a vector or a matrix, not {quote(value)}")
     array = np.array(value if hasattr(value, "__array__") else list(value), dtype=object)
     if array.ndim == 1 and any(isinstance(row, Sequence | np.ndarray) for row in array):
@@ -144,6 +146,11 @@ def square_array(matrix: Any, role: str = "the matrix") -> NDArray:
     if array.ndim != 2 or array.shape[0] != array.shape[1]:
         raise InputError(f"{role} must be square, but its shape is {array.shape}")
     return array
+
+
+def _is_listing(value: Any) -> bool:
+    """A set has no order, and a mapping would give its keys."""
+    return isinstance(value, Iterable) and not isinstance(value, str | set | frozenset | Mapping)
 
 
 def _scale(factor: Any) -> Element:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import prod
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from grassmann.algebra import forms, series
@@ -63,7 +64,7 @@ def delta(f: Any) -> Element:
     >>> gr.integrate(delta(a - b) * (2 + 3*a), a)
     2 + 3*b
     """
-    entries = Vector(f) if isinstance(f, Vector | list | tuple) else [f]
+    entries = Vector(f) if isinstance(f, Vector | list | tuple | np.ndarray) else [f]
     odd = (require_parity(entry, 1, "the argument of delta") for entry in entries)
     return prod(map(element_of, odd), start=Element(1))
 

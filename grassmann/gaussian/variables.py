@@ -7,7 +7,7 @@ import numpy as np
 
 from grassmann.algebra.element import Element, is_symbol, replacements, require_parity
 from grassmann.algebra.generators import measure_positions
-from grassmann.errors import InputError, SingularError
+from grassmann.errors import InputError, InputTypeError, SingularError
 from grassmann.gaussian.supermatrix import SuperMatrix
 
 
@@ -70,4 +70,6 @@ def change_variables(f: Any, old_in_new: Mapping[Any, Any], new: Iterable[Any]) 
 
 
 def _listed(variables: Any) -> list[Any]:
+    if isinstance(variables, set | frozenset):
+        raise InputTypeError("the order of the new variables sets the sign: give a list, not a set")
     return list(variables) if isinstance(variables, Iterable) else [variables]

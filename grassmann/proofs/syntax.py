@@ -131,10 +131,10 @@ class _Reader:
         return self._take() if self._next.text in signs else None
 
     def _split(self, token: Token) -> list[Token]:
-        """Take mψ̄ψ apart, if it is not one declared name and holds a generator."""
+        """Take mψ̄ψ apart, if it is not one declared name and holds one, or π."""
         is_run = token.kind == "name" and not token.text.isascii()
         pieces = letters(token.text) if is_run and not self._scope.is_known(token.text) else []
-        if not any(map(self._scope.is_known, pieces)):
+        if "π" not in pieces and not any(map(self._scope.is_known, pieces)):
             return [token]
         found: list[Token] = []
         line, column = token.place
@@ -172,7 +172,7 @@ class _Reader:
     def _require_clear_product(self, last: Node) -> None:
         """Two factors stand side by side. Refuse what people mean in more than one way."""
         token = self._next
-        if token.kind == "number":
+        if token.kind == "number" or (token.text.startswith("_") and not token.spaced):
             raise ParseError(f"expected an operator before {token}", token.place)
         if self._scope.is_generator(token.text):
             return
@@ -273,6 +273,8 @@ class _Reader:
 
     def _name_or_call(self, name: Token) -> Node:
         scope, bracket = self._scope, self._next
+        if bracket.text == "{" and name.text.endswith("_"):
+            raise ParseError("write a subscript without braces, as in x_1 or x1", bracket.place)
         if bracket.text == "(" and not scope.is_known(name.text):
             if not bracket.spaced or is_function(name.text) or scope.is_declared(name.text):
                 return Node("call", name.place, self._list(self._take()), name.text)

@@ -218,3 +218,13 @@ def test_symbols_that_names_cannot_convey_are_passed_in():
     A, w = sp.MatrixSymbol("A", 2, 2), sp.IndexedBase("w")
     element = sum(own) * a + A[0, 1] * w[3] * b
     assert gr.parse(str(element), odd="a b", even=[*own, A, w]) == element
+
+
+@pytest.mark.parametrize("text", ["A_{12}", "1_000", "x^2_1"])
+def test_a_subscript_is_never_taken_for_a_factor(text):
+    with pytest.raises(gr.ParseError):
+        gr.parse(text)
+
+
+def test_pi_is_the_constant_beside_another_letter():
+    assert gr.parse("exp(2πI)") == 1
