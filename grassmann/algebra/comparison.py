@@ -5,6 +5,7 @@ from fractions import Fraction
 import sympy as sp
 
 from grassmann.algebra.forms import Factored, Form, Part, as_factored, expand, single
+from grassmann.algebra.monomials import positions, union
 from grassmann.algebra.rings import EXPRESSIONS, FLOATS, RATIONALS
 from grassmann.algebra.rings.conversion import split_powers
 from grassmann.algebra.rings.numbers import to_fraction
@@ -15,6 +16,17 @@ def prefactor(form: Form) -> Terms:
     """f in f·e^S. It has the same parity and the same terms of lowest grade as the whole."""
     part = single(form)
     return part.prefactor if isinstance(part, Factored) else part
+
+
+def support(form: Form) -> int:
+    """The mask of the generators that the value depends on."""
+    part = single(form)
+    if isinstance(part, Terms) or not part.prefactor.has_invertible_body():
+        return expand(part).support()
+    # Only what stands in both f and S can cancel from f·e^S, as it does from (1 − ab)·e^(ab).
+    f, S = part.prefactor, part.exponent
+    shared = (1 << position for position in positions(f.support() & S.support()))
+    return f.support() ^ S.support() | union(g for g in shared if f.strip(g) + S.strip(g) * f)
 
 
 def equal(left: Form, right: Form) -> bool:

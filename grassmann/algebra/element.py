@@ -110,7 +110,7 @@ class Element:
     @property
     def generators(self) -> tuple["Element", ...]:
         """The generators that the element depends on, in the order of their names."""
-        found = sorted(positions(terms_of(self).support()), key=name_order)
+        found = sorted(positions(comparison.support(self._form)), key=name_order)
         return tuple(element_of(Terms.monomial([position])) for position in found)
 
     def coeff(self, monomial: Any) -> sp.Expr:

@@ -15,6 +15,8 @@ from grassmann.algebra.monomials import crossings_as_left, crossings_as_right, p
 from grassmann.algebra.rings import Coefficient, Coefficients, Polynomials, Ring
 
 _TRIAL_SHARE = 1 / 32
+# With this many monomials, a quick refusal is worth more than the full estimate.
+_LONG_REHEARSAL = 20_000
 # The last steps are taken as one if they have this few products, and the polynomials are this long.
 _FUSED_STEPS, _MOST_FUSED_PRODUCTS, _LONG_POLYNOMIAL = 3, 2000, 100
 
@@ -145,4 +147,6 @@ def _check_polynomials(
             _check_trial(len(grown), most_terms)
         lengths = {mask: min(length, longest) for mask, length in grown.items()}
         peak = max(peak, sum(lengths.values()))
+        if len(lengths) > _LONG_REHEARSAL:
+            check_memory(peak, ring.bytes_per_term)
     check_memory(peak, ring.bytes_per_term)

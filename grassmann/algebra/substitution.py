@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import reduce
+from math import prod
 from operator import mul
 
 import sympy as sp
@@ -13,12 +14,16 @@ from grassmann.algebra.monomials import (
     ordered_product,
     position_of,
     positions,
+    union,
 )
 from grassmann.algebra.rings import FLOATS, RATIONALS, Polynomials
 from grassmann.algebra.rings.conversion import is_finite
 from grassmann.algebra.series import powers, require_analytic
 from grassmann.algebra.terms import ONE, ZERO, Terms
-from grassmann.errors import SingularError
+from grassmann.errors import InputError, SingularError
+
+# Within either, a derivative is multiplied out, so that repeated ones do not pile up products.
+_FEW_GENERATORS, _FEW_PRODUCTS = 24, 20_000
 
 
 def map_factors(form: Form, function: Callable[[Terms], Terms], *, reverse: bool = False) -> Form:
@@ -55,22 +60,47 @@ def conjugate(terms: Terms) -> Terms:
     return result if terms.ring in (RATIONALS, FLOATS) else result.map(sp.conjugate)
 
 
-def odd_derivative(part: Part, position: int, *, from_right: bool) -> Part:
+def odd_derivative(part: Part, position: int, *, from_right: bool) -> Form:
     def derive(terms: Terms) -> Terms:
         return terms.strip(1 << position, from_right=from_right)
 
+    def passed(terms: Terms) -> Terms:
+        odd = terms.where(lambda mask: mask.bit_count() & 1)
+        return terms - odd - odd if odd else terms
+
+    return _product_rule(part, derive, passed, from_right=from_right)
+
+
+def even_derivative(part: Part, symbol: sp.Expr) -> Form:
+    return _product_rule(part, lambda terms: _derivative(terms, symbol), lambda terms: terms)
+
+
+def _product_rule(
+    part: Part,
+    derive: Callable[[Terms], Terms],
+    passed: Callable[[Terms], Terms],
+    *,
+    from_right: bool = False,
+) -> Form:
+    """`passed` gives what a factor is once the derivative has moved past it."""
     if isinstance(part, Terms):
         return derive(part)
-    f, inner = part.prefactor, derive(part.exponent)
-    return Factored([derive(f) + (f * inner if from_right else inner * f)], part.exponent)
+    inner, way = derive(part.exponent), -1 if from_right else 1
+    if _is_short([inner, *part.factors]):
+        f = part.prefactor
+        return Factored([derive(f) + (f * inner if from_right else inner * f)], part.exponent)
+    # Left as products, the derivatives of a large generating function stay small.
+    factors = part.factors[::way]
+    products = [[inner, *factors]] if inner else []
+    for k, factor in enumerate(factors):
+        if derived := derive(factor):
+            products.append([*map(passed, factors[:k]), derived, *factors[k + 1 :]])
+    return Sum.of(*(Factored(each[::way], part.exponent) for each in products))
 
 
-def even_derivative(part: Part, symbol: sp.Expr) -> Part:
-    if isinstance(part, Terms):
-        return _derivative(part, symbol)
-    f = part.prefactor
-    derivative = _derivative(f, symbol) + f * _derivative(part.exponent, symbol)
-    return Factored([derivative], part.exponent)
+def _is_short(factors: list[Terms]) -> bool:
+    generators = union(factor.support() for factor in factors).bit_count()
+    return generators <= _FEW_GENERATORS or prod(len(f) or 1 for f in factors) <= _FEW_PRODUCTS
 
 
 def _derivative(terms: Terms, symbol: sp.Expr) -> Terms:
@@ -99,7 +129,14 @@ def _substitute(terms: Terms, odd: Mapping[int, Terms], even: Mapping[sp.Expr, T
 
 def _taylor(f: Terms, souls: Terms, symbol: sp.Expr, soul: Terms) -> list[tuple[Terms, Terms]]:
     for mask in f.by_mask:
-        require_analytic(f.coefficient(mask), symbol)
+        coefficient = f.coefficient(mask)
+        require_analytic(coefficient, symbol)
+        for inner in () if symbol.is_Symbol else coefficient.atoms(sp.Derivative):
+            if inner.expr.has(symbol) and any(_derivative(soul, v) for v in inner.variables):
+                raise InputError(
+                    f"cannot put generators times a function for {symbol} inside {inner}: "
+                    "substitute first, and differentiate after"
+                )
     expansion = []
     for k, power in enumerate(powers(soul)):
         if k:
@@ -122,6 +159,7 @@ def _replace_symbols(terms: Terms, values: Mapping[sp.Expr, sp.Expr]) -> Terms:
         else:
             value = coefficient.subs(values, simultaneous=True)
             value = value.replace(lambda part: isinstance(part, sp.Subs), sp.Subs.doit)
+            value = value.replace(sp.Derivative, sp.diff)
         if not is_finite(value):
             point = ", ".join(f"{s} = {v}" for s, v in values.items() if coefficient.has(s))
             raise SingularError(f"the coefficient {coefficient} is not finite at {point}")

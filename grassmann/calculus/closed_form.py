@@ -95,8 +95,14 @@ def split_action(integrand: Integrand, measure: list[int]) -> tuple[Terms, list[
     whole = Terms.sum(action)
     if max(map(int.bit_count, whole.by_mask), default=0) <= 2:
         return whole, inserted, ZERO
-    quadratic = whole.where(lambda mask: (mask & inside).bit_count() <= 2)
-    return quadratic, inserted, whole.where(lambda mask: (mask & inside).bit_count() > 2)
+    to_insert = {mask for mask in whole.by_mask if (mask & inside).bit_count() > 2}
+    # A few determinants of plain numbers cost less than one whose entries are elements.
+    dressed = {mask for mask in whole.by_mask if mask & ~inside} - to_insert
+    has_sources = any((mask & inside).bit_count() == 1 for mask in dressed)
+    if whole.ring in (RATIONALS, FLOATS) and not has_sources and 2 ** len(dressed) < len(measure):
+        to_insert |= dressed
+    quadratic = whole.where(lambda mask: mask not in to_insert)
+    return quadratic, inserted, whole.where(to_insert.__contains__)
 
 
 def closed_form(integrand: Integrand, measure: list[int]) -> Form:

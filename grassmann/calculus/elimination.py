@@ -24,6 +24,12 @@ def plan(integrand: Integrand, measure: list[int]) -> Order:
     return choose_order([*integrand.action.by_mask, *local], mask_of(measure))
 
 
+def repetitions(integrand: Integrand) -> int:
+    """How many times over the work of `plan` is done, for the factors that it leaves out."""
+    wide = (f for f in integrand.commuting if f.support().bit_count() > _WIDEST_LOCAL_FACTOR)
+    return len(integrand.first) * prod(map(len, wide))
+
+
 def eliminate(integrand: Integrand, measure: list[int], order: Order) -> Terms:
     first, commuting, action, _ = integrand
     ring = common_ring(part.ring for part in (first, action, *commuting))
@@ -39,8 +45,7 @@ def eliminate(integrand: Integrand, measure: list[int], order: Order) -> Terms:
     mask, sign = ordered_product(reversed(measure))
     start = (first if sign > 0 else -first).where(lambda m: m & wanting == wanting).within(ring)
 
-    wide = [each for each in commuting if each.support().bit_count() > _WIDEST_LOCAL_FACTOR]
-    most_terms = len(first) * 2**order.widest * prod(map(len, wide))
+    most_terms = 2**order.widest * repetitions(integrand)
     return Terms(ring, multiply_chain(ring, start, steps, most_terms)).strip(mask)
 
 

@@ -7,16 +7,18 @@ from grassmann.algebra import forms
 from grassmann.algebra.element import Element, element_of, form_of
 from grassmann.algebra.forms import Form, Part
 from grassmann.algebra.generators import measure_positions
-from grassmann.algebra.rings import FLOATS, RATIONALS
+from grassmann.algebra.rings import EXPRESSIONS, FLOATS, RATIONALS
 from grassmann.algebra.terms import ZERO, Terms
 from grassmann.calculus.closed_form import closed_form, split_action
-from grassmann.calculus.elimination import eliminate, plan
+from grassmann.calculus.elimination import eliminate, plan, repetitions
 from grassmann.calculus.integrand import Integrand, by_definition
+from grassmann.calculus.ordering import Order
+from grassmann.calculus.rounding import made_exact, may_have_underflowed, rounded
 from grassmann.errors import InputError
 
 Method = Literal["auto", "expand", "eliminate", "gaussian"]
 
-# Up to here elimination is quick whatever the action, and it never divides.
+# With this many, coupled to as many more, elimination is quick, and it never divides.
 _FEW_GENERATORS = 8
 # The cost of an entry's update in the closed form, in steps of elimination.
 _COST_FOR_NUMBERS, _COST_FOR_SYMBOLS = 0.01, 10
@@ -51,17 +53,39 @@ def _integrate(f: Part, measure: list[int], method: Method) -> Form:
 
 
 def _by_route(integrand: Integrand, measure: list[int], method: Method) -> Form:
-    if method == "gaussian":
+    order = _order_to_eliminate(integrand, measure, method)
+    # The closed form keeps a matrix of plain numbers apart from any symbols that are inserted.
+    may_mix = order or (
+        integrand.action.ring is EXPRESSIONS
+        and split_action(integrand, measure)[0].ring is EXPRESSIONS
+    )
+    if may_mix and (exact := made_exact(integrand)):
+        return rounded(_by_route(exact, measure, method))
+    if not order:
         return closed_form(integrand, measure)
-    if method == "eliminate" or len(measure) <= _FEW_GENERATORS:
-        return eliminate(integrand, measure, plan(integrand, measure))
+    result = eliminate(integrand, measure, order)
+    if may_have_underflowed(integrand, result):
+        first, commuting, action, outside = integrand
+        exact = Integrand(first.exact(), list(map(Terms.exact, commuting)), action.exact(), outside)
+        return eliminate(exact, measure, order).map(lambda value: value.evalf(15))
+    return result
+
+
+def _order_to_eliminate(integrand: Integrand, measure: list[int], method: Method) -> Order | None:
+    """None if the closed form is to be taken instead."""
+    if method == "gaussian":
+        return None
+    is_small = len(measure) <= _FEW_GENERATORS and (
+        integrand.action.support().bit_count() <= 2 * _FEW_GENERATORS
+    )
+    if method == "eliminate" or is_small:
+        return plan(integrand, measure)
     quadratic, inserted, interaction = split_action(integrand, measure)
     insertions = len(integrand.first) * prod(map(len, inserted)) * 2 ** len(interaction)
     is_numeric = quadratic.ring in (RATIONALS, FLOATS)
     if is_numeric and insertions == 1:
-        return closed_form(integrand, measure)
+        return None
     order = plan(integrand, measure)
     entry_cost = _COST_FOR_NUMBERS if is_numeric else _COST_FOR_SYMBOLS
-    if insertions * int(entry_cost * len(measure) ** 3 + 500) < order.cost * len(integrand.first):
-        return closed_form(integrand, measure)
-    return eliminate(integrand, measure, order)
+    closed_cost = insertions * int(entry_cost * len(measure) ** 3 + 500)
+    return None if closed_cost < order.cost * repetitions(integrand) else order

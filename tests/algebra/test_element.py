@@ -262,3 +262,25 @@ def test_long_and_doubling_sums():
     for _ in range(100):
         total = total + total
     assert total == 2**100 * (1 + a * b + c)
+
+
+def test_generators_that_cancel_from_an_exponential_are_not_listed():
+    assert ((1 - a * b) * gr.exp(a * b + c * d)).generators == (c, d)
+    assert (a * gr.exp(a * b + c * d)).generators == (a, c, d)
+
+
+def test_a_function_is_replaced_inside_its_derivative_or_refused():
+    element = a * f(x).diff(x)
+    assert element.subs({f(x): x**2 + c * d}) == 2 * x * a
+    with pytest.raises(gr.GrassmannError, match="substitute first"):
+        element.subs({f(x): x * c * d})
+
+
+def test_a_collection_with_no_order_cannot_set_a_sign():
+    for attempt in (
+        lambda: gr.measure({a, b}, {c, d}),
+        lambda: gr.Vector([a, b]) @ {0: 1, 1: 2},
+        lambda: gr.jacobian({a: c, b: d}, {c, d}),
+    ):
+        with pytest.raises(gr.GrassmannError, match=r"list|vector"):
+            attempt()
