@@ -15,6 +15,7 @@ from binarydist.numeric.display import printable
 from binarydist.numeric.distribution import GrassmannBinary
 from binarydist.numeric.mixture import Mixture
 from binarydist.numeric.parameter import Floats
+from binarydist.numeric.rows import check_codings
 from binarydist.variables import Variables
 
 try:
@@ -53,7 +54,7 @@ def observed_against_fitted(
     model: Model, X: Any, weights: Any = None, *, ax: Axes | None = None
 ) -> Axes:
     """The means and correlations of the rows X against the model's. A good fit is on the line."""
-    sample = Sample.read(X, weights, Variables(_checked(model).names))
+    sample = _observed(_checked(model), X, weights)
     means = np.where(np.isnan(sample.rows).all(axis=0), np.nan, sample.mean)
     pairs = np.triu_indices(model.p, 1)
     ax = _axes(ax)
@@ -76,7 +77,7 @@ def count_pmf(model: Model, X: Any = None, weights: Any = None, *, ax: Axes | No
         independent = np.convolve(independent, [1 - mean, mean])
     if X is None and weights is not None:
         raise InputError("weights belong to rows: give X too")
-    sample = None if X is None else Sample.read(X, weights, Variables(model.names))
+    sample = None if X is None else _observed(model, X, weights)
     ax = _axes(ax)
     if sample is not None and (whole := ~np.isnan(sample.rows).any(axis=1)).any():
         seen = np.bincount(
@@ -91,6 +92,11 @@ def count_pmf(model: Model, X: Any = None, weights: Any = None, *, ax: Axes | No
     ax.set_ylim(0, 1.2 * ax.get_ylim()[1])  # room for the legend
     ax.legend()
     return ax
+
+
+def _observed(model: Model, X: Any, weights: Any) -> Sample:
+    check_codings(X, model.codings)
+    return Sample.read(X, weights, Variables(model.names))
 
 
 def _map(matrix: Floats, model: Model, title: str, ax: Axes | None) -> Axes:

@@ -44,7 +44,7 @@ class GrassmannDensity(OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
         pseudocount: float = 0.0,
         validation: float | None = None,
         starts: int | None = None,
-        max_iterations: int = 5000,
+        max_iterations: int | None = None,
         n_jobs: int | None = None,
         random_state: Any = None,
     ) -> None:

@@ -1,7 +1,7 @@
 """Names, indices and states of binary variables, shared by the symbolic and the numeric side."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from itertools import product
 from numbers import Integral
@@ -12,6 +12,9 @@ from binarydist.errors import InputError, InputTypeError
 Variable = int | str
 Selection = Variable | Iterable[Variable]
 State = tuple[int, ...]
+Coding = tuple[str, str]  # the label of 0, and the label of 1
+
+PLAIN: Coding = ("0", "1")
 
 _NAMES_SHOWN = 12
 
@@ -19,6 +22,24 @@ _NAMES_SHOWN = 12
 def all_states(p: int) -> Iterator[State]:
     """Every state of p variables, in the order of a table."""
     return product((0, 1), repeat=p)
+
+
+def is_reordering(first: Iterable[Any], second: Iterable[Any]) -> bool:
+    """Whether these are the same labels in another order, so that position would mismatch them."""
+    a, b = list(first), list(second)
+    return len(a) == len(b) and a != b and set(a) == set(b)
+
+
+def matrix_labels(matrix: Any) -> list[str] | None:
+    """The names that a data frame or a file's matrix carries. Its rows must follow its columns."""
+    is_frame = hasattr(matrix, "columns")
+    labels = list(matrix.columns if is_frame else getattr(matrix, "names", None) or ())
+    if is_frame and is_reordering(getattr(matrix, "index", ()), labels):
+        raise InputError(
+            "the matrix has its rows in another order than its columns: "
+            "pass matrix.loc[matrix.columns]"
+        )
+    return labels if labels and all(isinstance(label, str) for label in labels) else None
 
 
 @dataclass(frozen=True)
@@ -44,6 +65,17 @@ class Variables:
             if count > 1:
                 raise InputError(f"the name {str(name)!r} is repeated")
         return cls(tuple(map(str, given)))
+
+    @classmethod
+    def labelled(cls, p: int, labels: Sequence[str] | None, names: Iterable[str] | None) -> Self:
+        """The names given, or else the labels that the input carries."""
+        variables = cls.named(p, labels if names is None else names)
+        if labels and is_reordering(variables.names, labels):
+            raise InputError(
+                "names renames by position, but these are the input's own labels in another "
+                "order: reorder the input itself"
+            )
+        return variables
 
     def __len__(self) -> int:
         return len(self.names)
@@ -78,13 +110,41 @@ class Variables:
         return dict(sorted((index, self._bit(index, value)) for index, value in pairs))
 
     def state(self, values: Iterable[Any]) -> State:
-        """One full state, checked."""
-        if isinstance(values, str | Mapping | Set) or not isinstance(values, Iterable):
+        """One full state, checked. A mapping or a labelled series is matched by name."""
+        if isinstance(values, str | Set) or not isinstance(values, Iterable):
             raise InputTypeError(f"a state is a list of 0 and 1, not {values!r}")
+        if labels := self.labels_of(values):
+            values = [values[label] for label in self.matched(labels)]  # type: ignore[index]
         entries = list(values)
         if len(entries) != len(self):
             raise InputError(f"a state has {len(self)} entries, but this one has {len(entries)}")
         return tuple(self._bit(index, value) for index, value in enumerate(entries))
+
+    def labels_of(self, X: Any) -> list[Any]:
+        """The names that the input gives its columns, or none if they go by position."""
+        labels = list(X.columns if hasattr(X, "columns") else getattr(X, "keys", tuple)())
+        if isinstance(X, Mapping) or (self.names and set(self.names) <= set(map(str, labels))):
+            return labels
+        positions = list(range(len(labels)))
+        if hasattr(X, "columns"):
+            return labels if labels != positions else []
+        # A series may be a column, whose index merely numbers some rows.
+        is_named = any(isinstance(label, str) for label in labels)
+        return labels if is_named or is_reordering(labels, positions) else []
+
+    def matched(self, labels: list[Any]) -> list[Any]:
+        """The label of each variable, among those of the input."""
+        counts = Counter(map(str, labels))
+        by_name = {str(label): label for label in labels}
+        for name in self.names:
+            if counts[name] > 1:
+                raise InputError(f"the column {name!r} is repeated")
+            if not counts[name]:
+                raise InputError(
+                    f"there is no column {name!r}: columns are matched by name, "
+                    "so rename them, or pass an array to match them by position"
+                )
+        return [by_name[name] for name in self.names]
 
     def select(self, indices: Iterable[int]) -> Self:
         """The variables at these positions."""

@@ -6,8 +6,8 @@ from typing import Any
 from binarydist.cli import options
 from binarydist.errors import InputError
 from binarydist.files.cells import is_number, meaning
-from binarydist.files.coding import PLAIN, Coding, family
-from binarydist.variables import Variables
+from binarydist.files.coding import family
+from binarydist.variables import PLAIN, Coding, Variables
 
 
 def codings_of(model: Any) -> dict[str, Coding]:

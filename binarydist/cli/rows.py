@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from binarydist.cli import options, streams
 from binarydist.files import Table
 from binarydist.files.cells import counted
-from binarydist.files.coding import Coding
 from binarydist.files.writing import check_table_path, csv_header, csv_rows, text_output
+from binarydist.variables import Coding
 
 Columns = dict[str, NDArray[Any]]
 

@@ -16,10 +16,7 @@ from numpy.typing import NDArray
 from binarydist.errors import InputError
 from binarydist.files.cells import counted, is_number, listing, meaning, quoted
 from binarydist.files.column import Column
-
-Coding = tuple[str, str]  # the label of 0, and the label of 1
-
-PLAIN: Coding = ("0", "1")
+from binarydist.variables import PLAIN, Coding
 
 _STANDARD = [PLAIN, ("no", "yes"), ("n", "y"), ("false", "true")]
 _BITS = {label: bit for pair in _STANDARD for bit, label in enumerate(pair)}
@@ -39,6 +36,12 @@ _MOST_SPELLINGS = 100
 def family(label: str) -> Coding | None:
     """The standard pair to which a label, as `meaning` spells it, belongs."""
     return next((pair for pair in _STANDARD if label in pair), None)
+
+
+def agree(first: Coding, second: Coding) -> bool:
+    """Whether two codings plainly mean the same by 0 and by 1."""
+    are_standard = _is_standard(first) and _is_standard(second)
+    return are_standard or list(map(meaning, first)) == list(map(meaning, second))
 
 
 def code_columns(

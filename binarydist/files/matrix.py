@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from binarydist.atomic import FilePath
 from binarydist.errors import InputError
-from binarydist.files.cells import MISSING, clean, counted, exact_number, is_number, quoted
+from binarydist.files.cells import MISSING, clean, counted, exact_number, folded, is_number, quoted
 from binarydist.files.grid import Row, line_numbers, split, without_wrapping
 from binarydist.files.source import decode, naming, read_bytes
 from binarydist.files.workbook import is_workbook, sheet_rows
@@ -176,8 +176,10 @@ def _names_and_entries(
     if all(len(row) == p + 1 for row in body) and (are_words or are_numbering):
         body = [row[1:] for row in body]
         names = names or labels
-        if labels != names and sorted(labels) == sorted(names):
-            body = [body[labels.index(name)] for name in names]
+        spelling = folded if len(set(map(folded, names))) == p else str
+        rows, columns = ([spelling(name) for name in axis] for axis in (labels, names))
+        if rows != columns and sorted(rows) == sorted(columns):
+            body = [body[rows.index(name)] for name in columns]
             notes.append("the rows were put in the order of the columns, by their names")
         elif labels != names:
             notes.append("the first column labels the rows, and is not part of the matrix")

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from binarydist.atomic import FilePath
 from binarydist.errors import InputError, InputTypeError
 from binarydist.files import roles
-from binarydist.files.cells import MISSING, folded, meaning
-from binarydist.files.coding import Coding, code_columns
+from binarydist.files.cells import MISSING, folded, is_number, meaning, quoted
+from binarydist.files.coding import agree, code_columns
 from binarydist.files.column import Column
 from binarydist.files.grid import Grid, line_numbers, split, without_wrapping
 from binarydist.files.layout import data_rows, header_and_body
 from binarydist.files.source import decode, naming, read_bytes
 from binarydist.files.workbook import is_workbook, sheet_rows
-from binarydist.variables import Variables
+from binarydist.variables import Coding, Variables
 
 
 class Named(Protocol):
@@ -41,6 +41,7 @@ class Table:
     other_columns: Mapping[str, tuple[str, ...]]
     """The text of the columns that are not variables, such as an index or the counts."""
     notes: tuple[str, ...]
+    _read_like: Mapping[str, Coding]  # the codings that the file's labels were matched to
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.values, dtype=dtype, copy=copy)
@@ -57,6 +58,17 @@ class Table:
         if not isinstance(name, str):
             raise InputTypeError(f"a table is indexed by name, not by {name!r}; see its values")
         return self.values[:, Variables(self.names).index(name)]
+
+    def _check_codings_(self, codings: Mapping[str, Coding]) -> None:
+        """Called by a model, which would otherwise take this table's 1 for its own."""
+        for name, wanted in codings.items():
+            own = self.codings.get(name, wanted)
+            if not agree(own, wanted) and not agree(self._read_like.get(name, own), wanted):
+                raise InputError(
+                    f"in column {quoted(name)}, 0 and 1 are {' and '.join(map(quoted, own))}, but "
+                    f"for the model they are {' and '.join(map(quoted, wanted))}; "
+                    "read the file with like= the model, or the table that it is fitted to"
+                )
 
     def __repr__(self) -> str:
         weighted = "" if self.weights is None else f", total weight {self.weights.sum():g}"
@@ -97,10 +109,11 @@ def read_table(
     """
     _check_options(like, header, empty_rows)
     notes: list[str] = []
-    marks = MISSING | {form(mark) for mark in _texts(missing) for form in (folded, meaning)}
+    more_marks = _texts(missing)
     expected = () if like is None else tuple(like.names)
     with naming(path):
         grid = _grid(path, separator, encoding, sheet, line_numbers(ignore_lines), notes)
+        marks = _marks(more_marks, grid.words)
         titles, body = header_and_body(grid, header, expected, marks, notes)
         left_out = _texts(ignore_columns)
         for choice in (empty_rows, "skip"):
@@ -115,7 +128,8 @@ def read_table(
             notes.append("skipped the empty rows, which lack the count or index that others have")
         notes += decided
         names = expected or roles.variable_names(variables, notes)
-        known = [getattr(like, "codings", {}).get(name) for name in names]
+        read_like = dict(getattr(like, "codings", {}))
+        known = [read_like.get(name) for name in names]
         values, codings = code_columns(variables, known, _ones(variables, _texts(ones)), notes)
         return Table(
             values,
@@ -124,6 +138,7 @@ def read_table(
             dict(zip(names, codings, strict=True)),
             _other_columns(columns, variables, names),
             tuple(notes),
+            read_like,
         )
 
 
@@ -142,6 +157,16 @@ def _texts(option: Any) -> list[str]:
     if isinstance(option, Mapping):
         raise InputTypeError(f"expected a text or a list of texts, not {option!r}")
     return [] if option is None else [str(option)] if is_single else list(map(str, option))
+
+
+def _marks(more: list[str], words: list[str]) -> frozenset[str]:
+    """The marks of a missing value, with the file's other spellings of them, such as 9.0 for 9."""
+    marks = MISSING | {form(mark) for mark in more for form in (folded, meaning)}
+    if not any(map(is_number, more)):
+        return marks
+    # Plain whole numbers, of which an index has millions, are spelled as they are meant.
+    others = (word for word in words if not word.isdecimal() or word[0] == "0")
+    return marks | {folded(word) for word in others if meaning(word) in marks}
 
 
 def _grid(

@@ -13,7 +13,7 @@ import numpy as np
 from binarydist.atomic import FilePath, checked_path, replacing
 from binarydist.errors import InputError, InputTypeError
 from binarydist.files.cells import protect
-from binarydist.files.coding import Coding
+from binarydist.variables import Coding
 
 _ROWS_AT_ONCE = 50_000
 _MISSING = "NA"  # not a blank: a row of blanks would look like no row

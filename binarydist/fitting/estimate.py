@@ -16,6 +16,7 @@ from binarydist.fitting.result import FitResult
 from binarydist.fitting.sample import Sample, carried_by
 from binarydist.fitting.single import METHODS, Settings, default_limit, search_single
 from binarydist.numeric.arguments import checked_count, checked_rng
+from binarydist.numeric.rows import check_codings
 from binarydist.variables import Variables
 
 _HELD_OUT = 0.15
@@ -69,6 +70,9 @@ def fit(
         checked_jobs(n_jobs),
     )
     pseudocount = _checked_pseudocount(pseudocount, sample.p)
+    carried = carried_by(X, "codings") or {}
+    codings = {name: carried[name] for name in sample.variables.names if name in carried}
+    check_codings(validation, codings)
     train, held_out = _divide(sample, validation, sizes, generator)
     smoothed = sample.with_pseudocount(pseudocount)
     train = smoothed if train is sample else train.with_pseudocount(pseudocount)
@@ -88,8 +92,7 @@ def fit(
         result = FitResult(best_so_far(found, interrupt), sample, pseudocount, {}, interrupted=True)
     else:
         result = FitResult(best, sample, pseudocount, scores, interrupted=False)
-    if codings := carried_by(X, "codings"):
-        result.distribution.codings = {name: codings[name] for name in sample.variables.names}
+    result.distribution.codings = codings
     return result
 
 

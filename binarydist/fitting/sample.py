@@ -11,7 +11,7 @@ from binarydist.errors import InputError, TooLargeError
 from binarydist.numeric.arguments import checked_weights
 from binarydist.numeric.parameter import Floats
 from binarydist.numeric.rows import MISSING, Rows, states_at
-from binarydist.variables import Variables
+from binarydist.variables import Variables, is_reordering
 
 _MOST_VARIABLES = 1000
 _MOST_WEIGHT = 1e300
@@ -130,6 +130,12 @@ def carried_by(X: Any, name: str) -> Any:
 
 
 def weights_of(X: Any, weights: Any) -> Any:
+    """The weights given, or else a table's own."""
+    if hasattr(X, "axes") and hasattr(weights, "axes") and is_reordering(X.index, weights.index):
+        raise InputError(
+            "the weights have the rows' index in another order: pass weights.loc[X.index] to "
+            "match them by index, or an array to match them by position"
+        )
     return carried_by(X, "weights") if weights is None else weights
 
 

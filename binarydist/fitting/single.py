@@ -111,7 +111,7 @@ def _scout_freely(
     if sample.p <= barrier.LARGEST_NEWTON_P:
         sigma = barrier.random_sigma(sample, rng)
         barriers = barrier.stages(sample.p, 0.25 if heavy else 1e-3, 1e-3)
-    else:  # of the starts that we measured, this one leads highest
+    else:  # at this size, a dominant start leads highest
         sigma = _scout(Dominant, sample, limit, _scouting_iterations(sample, "free"), rng).sigmas[0]
         barriers = barrier.stages(sample.p, 0.25, 0.03)
     return barrier.polish(sigma, sample, barriers=barriers, limit=limit, scout=200)

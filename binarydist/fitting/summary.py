@@ -33,8 +33,8 @@ def report(result: "FitResult", sample: Sample) -> str:
     kind = "One component" if K == 1 else f"A mixture of {K} components"
     alone = independent(sample).score * sample.n
     sections = [
-        f"{kind}, fitted to {sample.n:,.10g} rows of {sample.p} variables "
-        f"by the method {result.method!r}.\n{_ending(result, K)}",
+        f"{kind}, fitted to {sample.n:,.10g} row{'s' * (sample.n != 1)} of {sample.p} "
+        f"variable{'s' * (sample.p != 1)} by the method {result.method!r}.\n{_ending(result, K)}",
         aligned(
             [
                 ["", "log-likelihood", "parameters", "AIC", "BIC"],

@@ -24,10 +24,10 @@ from binarydist.numeric import (
 from binarydist.numeric.arguments import checked_count, checked_rng
 from binarydist.numeric.model import Model
 from binarydist.numeric.parameter import Floats, Parameter, square_matrix
-from binarydist.numeric.rows import NegativeStateError, Rows
+from binarydist.numeric.rows import NegativeStateError
 from binarydist.numeric.threads import spans
 from binarydist.numeric.validity import BY_CONSTRUCTION, UnknownValidityWarning, Validity, examine
-from binarydist.variables import Selection, Variable, Variables
+from binarydist.variables import Selection, Variable, Variables, is_reordering, matrix_labels
 
 Evidence = Mapping[Any, Any]
 
@@ -59,6 +59,8 @@ class GrassmannBinary(Model):
     @classmethod
     def from_dominant(cls, B: Any, C: Any, names: Iterable[str] | None = None) -> Self:
         """The distribution with Λ − I = BC⁻¹, where B and C are row diagonally dominant."""
+        if is_reordering(matrix_labels(B) or (), matrix_labels(C) or ()):
+            raise InputError("B and C must have their labels in the same order")
         parameter = constructors.from_dominant(B, C)
         return cls._assemble(parameter, _variables_of(B, parameter.p, names), BY_CONSTRUCTION)
 
@@ -84,9 +86,11 @@ class GrassmannBinary(Model):
         model._parameter, model._variables, model._validity = parameter, variables, validity
         return model
 
-    def _derive(self, parameter: Parameter, variables: Variables) -> Self:
+    def _derive(
+        self, parameter: Parameter, variables: Variables, flipped: Iterable[int] = ()
+    ) -> Self:
         validity = BY_CONSTRUCTION if self._validity else self._validity
-        return self._assemble(parameter, variables, validity)
+        return self._assemble(parameter, variables, validity)._inherit(self, flipped)
 
     @contextmanager
     def _naming_states(self) -> Iterator[None]:
@@ -127,7 +131,7 @@ class GrassmannBinary(Model):
             value = blocked.log_probability(parameter.balanced, x)
             if not math.isnan(value):
                 return value
-        rows = Rows(X, self._variables)
+        rows = self._rows(X)
         with self._naming_states():
             values = paths.logpmf_by_blocks(parameter, rows.n, rows.codes)
         return float(values[0]) if rows.single else values
@@ -177,11 +181,13 @@ class GrassmannBinary(Model):
     def flip(self, variables: Selection) -> Self:
         """The distribution with 0 and 1 exchanged in these variables."""
         indices = self._variables.indices(variables)
-        return self._derive(conditioning.flipped(self._parameter, indices), self._variables)
+        return self._derive(
+            conditioning.flipped(self._parameter, indices), self._variables, indices
+        )
 
     def conditional_mean(self, X: Any) -> Floats:
         """X with each NaN replaced by P(1 | the observed entries of its row)."""
-        rows = Rows(X, self._variables)
+        rows = self._rows(X)
         result = np.empty((rows.n, self.p))
         with self._naming_states():
             possible = paths.logpmf_by_blocks(self._parameter, rows.n, rows.codes) > -math.inf
@@ -265,7 +271,9 @@ class GrassmannBinary(Model):
         if not isinstance(other, GrassmannBinary):
             if not isinstance(other, Iterable) and not hasattr(other, "shape"):
                 raise InputTypeError(f"expected a GrassmannBinary or Σ, not {type(other).__name__}")
-            other = GrassmannBinary(other)
+            is_bare, other = matrix_labels(other) is None, GrassmannBinary(other)
+            if is_bare and other.p == self.p:  # its x1, x2, … are no names, even if ours are these
+                return other._parameter
         if other.p != self.p:
             raise InputError(f"one model has {self.p} variables and the other {other.p}")
         if set(other.names) == set(self.names):
@@ -293,11 +301,7 @@ def on_path(model: GrassmannBinary, path: str) -> GrassmannBinary:
 
 
 def _variables_of(matrix: Any, p: int, names: Iterable[str] | None) -> Variables:
-    """The names given, or else those of a data frame's columns."""
-    labels = list(getattr(matrix, "columns", ()))
-    if names is None and labels and all(isinstance(label, str) for label in labels):
-        names = labels
-    return Variables.named(p, names)
+    return Variables.labelled(p, matrix_labels(matrix), names)
 
 
 def _plain_state(X: Any, p: int) -> list[int] | None:

@@ -42,6 +42,11 @@ class Mixture(Model):
         self._components = _checked_components(components)
         self._weights = _checked_shares(weights, len(self._components))
         self._variables = Variables(self._components[0].names)
+        self.codings = {
+            name: coding
+            for name, coding in self._components[0].codings.items()
+            if all(part.codings.get(name) == coding for part in self._components)
+        }
 
     def __repr__(self) -> str:
         weights = np.array2string(self._weights, precision=3, separator=", ")
@@ -61,7 +66,7 @@ class Mixture(Model):
 
     def logpmf(self, X: Any) -> Any:
         """log p(x) for one state, or for each row. NaN marginalises its entry."""
-        rows = Rows(X, self._variables)
+        rows = self._rows(X)
         logs = np.concatenate([np.empty(0), *(logs for _, _, logs in self._blocks(rows))])
         return float(logs[0]) if rows.single else logs
 
@@ -72,14 +77,14 @@ class Mixture(Model):
 
     def component_probabilities(self, X: Any) -> Floats:
         """P(component | x) for one state, or for each row."""
-        rows = Rows(X, self._variables)
+        rows = self._rows(X)
         blocks = (posterior for _, posterior in self._posteriors(rows))
         result = np.concatenate([np.empty((0, len(self._weights))), *blocks])
         return result[0] if rows.single else result
 
     def conditional_mean(self, X: Any) -> Floats:
         """X with each NaN replaced by P(1 | the observed entries of its row)."""
-        rows = Rows(X, self._variables)
+        rows = self._rows(X)
         blocks = [np.empty((0, self.p))]
         for values, posterior in self._posteriors(rows):
             means = np.zeros(values.shape)
@@ -114,18 +119,21 @@ class Mixture(Model):
     def marginal(self, keep: Selection) -> Self:
         """The distribution of these variables, in the order given."""
         indices = self._variables.indices(keep)
-        return type(self)([part.marginal(indices) for part in self._components], self._weights)
+        parts = [part.marginal(indices) for part in self._components]
+        return type(self)(parts, self._weights)._inherit(self)
 
     def conditional(self, given: Evidence) -> Self:
         """The distribution of the other variables. Components that rule out `given` drop out."""
         shares = self._shares_given(given)
         kept = np.flatnonzero(shares)
-        return type(self)([self._components[k].conditional(given) for k in kept], shares[kept])
+        parts = [self._components[k].conditional(given) for k in kept]
+        return type(self)(parts, shares[kept])._inherit(self)
 
     def flip(self, variables: Selection) -> Self:
         """The distribution with 0 and 1 exchanged in these variables."""
         indices = self._variables.indices(variables)
-        return type(self)([part.flip(indices) for part in self._components], self._weights)
+        parts = [part.flip(indices) for part in self._components]
+        return type(self)(parts, self._weights)._inherit(self, indices)
 
     def mean(self) -> Floats:
         """P(x_i = 1) for each variable."""

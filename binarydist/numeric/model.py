@@ -1,12 +1,13 @@
 """What a single distribution and a mixture have in common."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Self
 
 from binarydist.atomic import FilePath
 from binarydist.numeric.display import html_summary
-from binarydist.variables import Variables
+from binarydist.numeric.rows import Rows, check_codings
+from binarydist.variables import PLAIN, Coding, Variables
 
 
 class Model:
@@ -14,7 +15,7 @@ class Model:
 
     _variables: Variables
 
-    codings: Mapping[str, tuple[str, str]] = MappingProxyType({})
+    codings: Mapping[str, Coding] = MappingProxyType({})
     """By name, the labels that the model's data had for 0 and 1."""
 
     @property
@@ -35,3 +36,16 @@ class Model:
 
     def _repr_html_(self) -> str:
         return html_summary(self)
+
+    def _rows(self, X: Any) -> Rows:
+        check_codings(X, self.codings)
+        return Rows(X, self._variables)
+
+    def _inherit(self, parent: "Model", flipped: Iterable[int] = ()) -> Self:
+        """Take a parent's labels. A flip exchanges them, unless they are just 0 and 1."""
+        codings = {name: parent.codings[name] for name in self.names if name in parent.codings}
+        for name in self._variables.select(flipped).names:
+            if tuple(codings.get(name, PLAIN)) != PLAIN:
+                codings[name] = codings[name][1], codings[name][0]
+        self.codings = codings
+        return self

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
+from os import PathLike
 from typing import Any, Self
 
 import numpy as np
@@ -135,6 +136,10 @@ def square_matrix(values: Any, symbol: str = "Σ") -> Floats:
         raise InputError(
             f"{symbol} must be a square matrix, but its rows differ in length"
         ) from None
+    if not given.ndim and given.dtype.kind in "OU":
+        hint = "; pass its .sigma" if hasattr(values, "sigma") else ""
+        hint = "; read_matrix reads a file" if isinstance(values, str | PathLike) else hint
+        raise InputError(f"{symbol} must be a square matrix, not a {type(values).__name__}{hint}")
     if given.ndim != 2 or given.shape[0] != given.shape[1]:
         raise InputError(f"{symbol} must be a square matrix, but its shape is {given.shape}")
     if given.dtype.kind in "biuf":

@@ -3,7 +3,6 @@
 The check runs a block at a time, so that a large input is never copied whole.
 """
 
-from collections import Counter
 from collections.abc import Mapping
 from numbers import Number
 from typing import Any
@@ -12,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binarydist.errors import ImpossibleEventError, InputError, InputTypeError, InvalidSigmaError
-from binarydist.variables import Variables
+from binarydist.variables import Coding, Variables
 
 Codes = NDArray[np.int8]  # 0, 1 or MISSING
 MISSING = -1
@@ -28,11 +27,12 @@ class Rows:
 
     def __init__(self, X: Any, variables: Variables | None = None) -> None:
         """Without `variables`, they are the columns of a data frame or else x1, x2, …"""
-        labels = _labels(X, variables)
+        known = Variables(()) if variables is None else variables
+        labels = known.labels_of(X) if variables is None or variables.names else []
         self._columns: list[NDArray[Any]] = []
         if labels:
             self.variables = variables or Variables.named(len(labels), map(str, labels))
-            self._columns = [_array(X[label]) for label in _matched(labels, self.variables)]
+            self._columns = [_array(X[label]) for label in self.variables.matched(labels)]
             shapes = {column.shape for column in self._columns}
             if len(shapes) > 1:
                 raise InputError("the columns differ in length")
@@ -102,6 +102,12 @@ class NegativeStateError(InvalidSigmaError):
         return type(self), (self.codes, self.log_size, self.variables)
 
 
+def check_codings(X: Any, codings: Mapping[str, Coding]) -> None:
+    """Refuse a file's table in which 0 and 1 stand for other labels than these."""
+    if hasattr(type(X), "_check_codings_"):
+        X._check_codings_(codings)
+
+
 def states_at(positions: NDArray[np.integer], p: int) -> Codes:
     """The states at these positions of a table."""
     return (positions[:, None] >> np.arange(p - 1, -1, -1) & 1).astype(np.int8)
@@ -110,34 +116,6 @@ def states_at(positions: NDArray[np.integer], p: int) -> Codes:
 def _describe(codes: Codes, variables: Variables) -> str:
     """The observed entries of one row as text, such as ``x1=0, x3=1``."""
     return variables.describe({j: int(x) for j, x in enumerate(codes) if x != MISSING})
-
-
-def _labels(X: Any, variables: Variables | None) -> list[Any]:
-    """The names that the input gives its columns. The labels 0, 1, … are mere positions."""
-    if variables is not None and not variables.names:
-        return []
-    if isinstance(X, Mapping):
-        return list(X)
-    if hasattr(X, "columns"):
-        labels = list(X.columns)
-        are_names = variables is not None and set(variables.names) <= set(map(str, labels))
-        return labels if are_names or labels != list(range(len(labels))) else []
-    labels = list(X.keys()) if hasattr(X, "keys") else []
-    return labels if any(isinstance(label, str) for label in labels) else []
-
-
-def _matched(labels: list[Any], variables: Variables) -> list[Any]:
-    counts = Counter(map(str, labels))
-    by_name = {str(label): label for label in labels}
-    for name in variables.names:
-        if counts[name] > 1:
-            raise InputError(f"the column {name!r} is repeated")
-        if not counts[name]:
-            raise InputError(
-                f"there is no column {name!r}: columns are matched by name, "
-                "so rename them, or pass an array to match them by position"
-            )
-    return [by_name[name] for name in variables.names]
 
 
 def _array(X: Any) -> NDArray[Any]:

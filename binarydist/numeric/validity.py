@@ -11,7 +11,7 @@ import numpy as np
 from binarydist.numeric import certificates, paths, pivoted, search
 from binarydist.numeric.parameter import Parameter, square_matrix
 from binarydist.numeric.rows import NegativeStateError
-from binarydist.variables import State
+from binarydist.variables import State, Variables, matrix_labels
 
 Status = Literal["valid", "invalid", "unknown"]
 
@@ -51,12 +51,14 @@ def validate(sigma: Any) -> Validity:
     ('invalid', (0, 0), -0.11)
     """
     matrix = square_matrix(sigma)
+    variables = Variables.named(len(matrix), matrix_labels(sigma))
     try:
         return examine(Parameter(matrix, np.abs(matrix)))
     except NegativeStateError as error:
         with np.errstate(over="ignore"):
             probability = -float(np.exp(error.log_size))
-        return Validity("invalid", str(error), tuple(error.codes.tolist()), probability)
+        reason = str(NegativeStateError(error.codes, error.log_size, variables))
+        return Validity("invalid", reason, tuple(error.codes.tolist()), probability)
 
 
 def examine(parameter: Parameter) -> Validity:

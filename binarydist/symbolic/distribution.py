@@ -16,7 +16,7 @@ import grassmann as gr
 from binarydist.errors import ImpossibleEventError, InputError, TooLargeError
 from binarydist.symbolic.matrices import exact_matrix, generic_matrix
 from binarydist.symbolic.weights import Function, PrecisionWeight, SigmaWeight, Weight, indicators
-from binarydist.variables import Selection, Variables, all_states
+from binarydist.variables import Selection, Variables, all_states, matrix_labels
 
 MOST_TABLE_VARIABLES = 14
 MOST_TABLE_TERMS = 5_000_000
@@ -61,7 +61,7 @@ class SymbolicBinary:
             self._parameters = generic_matrix(letter, int(matrix))
         else:
             self._parameters = exact_matrix(matrix, letter)
-        self._variables = Variables.named(self._parameters.rows, names)
+        self._variables = Variables.labelled(self._parameters.rows, matrix_labels(matrix), names)
         self._weight = form.gaussian(self._parameters)
 
     def __repr__(self) -> str:

@@ -33,7 +33,9 @@ def exact_matrix(matrix: Any, letter: str) -> sp.ImmutableMatrix:
         matrix = matrix.as_explicit()
     if isinstance(matrix, sp.MatrixBase):
         array = np.array(matrix.tolist(), dtype=object).reshape(matrix.shape)
-    elif isinstance(matrix, Iterable) and not isinstance(matrix, str):
+    elif hasattr(matrix, "__array__") or (
+        isinstance(matrix, Iterable) and not isinstance(matrix, str)
+    ):
         array = np.array(matrix, dtype=object)
     else:
         raise InputTypeError(f"expected a number of variables or a square matrix, not {matrix!r}")

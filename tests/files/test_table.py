@@ -293,3 +293,8 @@ def test_any_text_is_read_or_refused_clearly(saved, reader):
         except BinaryDistError:
             refused += 1
     assert 0 < refused < 1000
+
+
+def test_a_numeric_mark_is_missing_however_it_is_spelled(read):
+    table = read("a,b\n1,9\n0,1\n1,9.0\n0,1\n1,09\n", missing=9)
+    np.testing.assert_array_equal(table["b"], [np.nan, 1, np.nan, 1, np.nan])

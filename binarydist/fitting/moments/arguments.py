@@ -20,7 +20,7 @@ def checked_target(
         raise InputError("give corr or cov, not both")
     symbol, given = ("corr", corr) if cov is None else ("cov", cov)
     mu = _means(mean)
-    variables = Variables.named(len(mu), _labels(mean, given, symbol) if names is None else names)
+    variables = Variables.labelled(len(mu), _labels(mean, given, symbol), names)
     for i in np.flatnonzero(~((mu >= 0) & (mu <= 1))):
         value = "NaN" if np.isnan(mu[i]) else mu[i]
         raise InputError(f"the mean of {variables.names[i]} is {value}, not a number from 0 to 1")
