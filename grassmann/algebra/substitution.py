@@ -57,7 +57,7 @@ def conjugate(terms: Terms) -> Terms:
         value = value.conjugate() if terms.ring is FLOATS else value
         swapped[image] = value if sign > 0 else -value
     result = Terms(terms.ring, swapped)
-    return result if terms.ring in (RATIONALS, FLOATS) else result.map(sp.conjugate)
+    return result if terms.is_numeric() else result.map(sp.conjugate)
 
 
 def odd_derivative(part: Part, position: int, *, from_right: bool) -> Form:
@@ -148,7 +148,7 @@ def _taylor(f: Terms, souls: Terms, symbol: sp.Expr, soul: Terms) -> list[tuple[
 
 
 def _replace_symbols(terms: Terms, values: Mapping[sp.Expr, sp.Expr]) -> Terms:
-    if not values or terms.ring in (RATIONALS, FLOATS):
+    if not values or terms.is_numeric():
         return terms
     # `xreplace` is much the faster, but knows nothing of bound variables and derivatives.
     is_plain = terms.ring.variables and all(each.is_Symbol for each in terms.ring.variables)

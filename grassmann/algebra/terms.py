@@ -136,6 +136,10 @@ class Terms:
     def is_scalar(self) -> bool:
         return not any(self.by_mask)
 
+    def is_numeric(self) -> bool:
+        """Whether each coefficient is a rational or a float."""
+        return self.ring in (RATIONALS, FLOATS)
+
     def parity(self) -> int | None:
         parities = {mask.bit_count() & 1 for mask in self.by_mask}
         return None if len(parities) > 1 else max(parities, default=0)

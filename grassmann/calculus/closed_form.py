@@ -1,7 +1,8 @@
 """Gaussian integrals in closed form: a Pfaffian times the exponential of a Schur complement.
 
 A monomial inserted in the integral takes its generators out of the action, so insertions need
-no inverse and a singular matrix is no special case. Terms past the quadratic are insertions too.
+no inverse and a singular matrix is no special case. Terms past the quadratic are insertions too,
+as are a few symbols in a matrix of numbers.
 """
 
 from collections import defaultdict
@@ -37,7 +38,7 @@ class QuadraticForm(NamedTuple):
         """Read an action whose every term has one or two of these generators."""
         inside = mask_of(generators)
         odd = [1 << position for position in generators]
-        if action.ring in (RATIONALS, FLOATS) and not action.support() & ~inside:
+        if action.is_numeric() and not action.support() & ~inside:
             return QuadraticForm(_plain_matrix(action, generators), odd, len(generators))
         index = {mask: i for i, mask in enumerate(odd)}
         entries: dict[tuple[int, int], Coefficients] = defaultdict(dict)
@@ -48,7 +49,7 @@ class QuadraticForm(NamedTuple):
             sign = product_sign(first, second) * product_sign(first | second, spectators)
             place = index[first], index.setdefault(second, len(index))
             entries[place][spectators] = value if sign > 0 else -value
-        is_plain = action.ring in (RATIONALS, FLOATS) and not any(map(any, entries.values()))
+        is_plain = action.is_numeric() and not any(map(any, entries.values()))
         matrix = _zeros(action, len(index), is_plain)
         for (a, b), entry in entries.items():
             matrix[a, b] = entry[0] if is_plain else Terms.settled(action.ring, entry)
@@ -80,29 +81,42 @@ class QuadraticForm(NamedTuple):
 
 
 def split_action(integrand: Integrand, measure: list[int]) -> tuple[Terms, list[Terms], Terms]:
-    """The quadratic part of the action, the even factors to insert, and the interaction."""
+    """The quadratic part of the action, the even factors to insert, and the terms to expand."""
     inside = mask_of(measure)
     action, inserted = [integrand.action], []
     for factor in integrand.commuting:
         soul = factor.soul()
         shared = reduce(int.__and__, soul.by_mask)
-        if shared & inside and factor.body() and factor.body().ring in (RATIONALS, FLOATS):
+        if shared & inside and factor.body() and factor.body().is_numeric():
             # s² = 0, so c + s = c·exp(s/c): the likes of ∏(1 − θ̄θ) need no expanding.
             inserted.append(factor.body())
             action.append(soul * factor.reciprocal_of_body())
         else:
             inserted.append(factor)
     whole = Terms.sum(action)
-    if max(map(int.bit_count, whole.by_mask), default=0) <= 2:
+    if whole.is_numeric() and max(map(int.bit_count, whole.by_mask), default=0) <= 2:
         return whole, inserted, ZERO
     to_insert = {mask for mask in whole.by_mask if (mask & inside).bit_count() > 2}
-    # A few determinants of plain numbers cost less than one whose entries are elements.
-    dressed = {mask for mask in whole.by_mask if mask & ~inside} - to_insert
-    has_sources = any((mask & inside).bit_count() == 1 for mask in dressed)
-    if whole.ring in (RATIONALS, FLOATS) and not has_sources and 2 ** len(dressed) < len(measure):
-        to_insert |= dressed
+    to_insert |= _few_exceptions(whole, inside)
+    if not to_insert:
+        return whole, inserted, ZERO
     quadratic = whole.where(lambda mask: mask not in to_insert)
     return quadratic, inserted, whole.where(to_insert.__contains__)
+
+
+def _few_exceptions(action: Terms, inside: int) -> set[int]:
+    """The entries of the matrix that are not plain numbers, if they are few and there is no source.
+
+    A few determinants of numbers cost less than one of symbols or elements.
+    """
+    found: set[int] = set()
+    for mask in action.by_mask:
+        degree = (mask & inside).bit_count()
+        if degree == 2 and (mask & ~inside or not action.scalar_at(mask).is_numeric()):
+            found.add(mask)
+        if degree == 1 or 2 ** len(found) >= inside.bit_count():
+            return set()
+    return found
 
 
 def closed_form(integrand: Integrand, measure: list[int]) -> Form:

@@ -1,5 +1,6 @@
 """The Berezin integral by its definition, and the split of an integrand that other routes share."""
 
+from collections.abc import Callable
 from functools import reduce
 from operator import mul
 from typing import NamedTuple
@@ -23,6 +24,14 @@ class Integrand(NamedTuple):
     commuting: list[Terms]
     action: Terms
     outside: Part
+
+    def pieces(self) -> list[Terms]:
+        """All that stays under the integral."""
+        return [self.first, *self.commuting, self.action]
+
+    def map(self, function: Callable[[Terms], Terms]) -> "Integrand":
+        first, *commuting, action = map(function, self.pieces())
+        return Integrand(first, commuting, action, self.outside)
 
     @staticmethod
     def split(f: Factored, measure: list[int]) -> "Integrand":

@@ -7,13 +7,14 @@ from grassmann.algebra import forms
 from grassmann.algebra.element import Element, element_of, form_of
 from grassmann.algebra.forms import Form, Part
 from grassmann.algebra.generators import measure_positions
-from grassmann.algebra.rings import EXPRESSIONS, FLOATS, RATIONALS
+from grassmann.algebra.monomials import mask_of
 from grassmann.algebra.terms import ZERO, Terms
 from grassmann.calculus.closed_form import closed_form, split_action
 from grassmann.calculus.elimination import eliminate, plan, repetitions
 from grassmann.calculus.integrand import Integrand, by_definition
 from grassmann.calculus.ordering import Order
 from grassmann.calculus.rounding import made_exact, may_have_underflowed, rounded
+from grassmann.calculus.stand_ins import with_stand_ins
 from grassmann.errors import InputError
 
 Method = Literal["auto", "expand", "eliminate", "gaussian"]
@@ -55,20 +56,30 @@ def _integrate(f: Part, measure: list[int], method: Method) -> Form:
 def _by_route(integrand: Integrand, measure: list[int], method: Method) -> Form:
     order = _order_to_eliminate(integrand, measure, method)
     # The closed form keeps a matrix of plain numbers apart from any symbols that are inserted.
-    may_mix = order or (
-        integrand.action.ring is EXPRESSIONS
-        and split_action(integrand, measure)[0].ring is EXPRESSIONS
+    is_numeric = not order and (
+        integrand.action.is_numeric() or split_action(integrand, measure)[0].is_numeric()
     )
-    if may_mix and (exact := made_exact(integrand)):
-        return rounded(_by_route(exact, measure, method))
+    if not is_numeric and (result := _without_sympy(integrand, measure, method)) is not None:
+        return result
     if not order:
         return closed_form(integrand, measure)
     result = eliminate(integrand, measure, order)
     if may_have_underflowed(integrand, result):
-        first, commuting, action, outside = integrand
-        exact = Integrand(first.exact(), list(map(Terms.exact, commuting)), action.exact(), outside)
-        return eliminate(exact, measure, order).map(lambda value: value.evalf(15))
+        return eliminate(integrand.map(Terms.exact), measure, order).map(lambda c: c.evalf(15))
     return result
+
+
+def _without_sympy(integrand: Integrand, measure: list[int], method: Method) -> Form | None:
+    """The integral, if its coefficients need SymPy as they are but can be recast for FLINT."""
+    if exact := made_exact(integrand):
+        return rounded(_by_route(exact, measure, method))
+    # A Schur complement would divide by pivots, and a stand-in can hide that one is zero.
+    is_full = not integrand.action.support() & ~mask_of(measure)
+    if is_full and len(measure) > _FEW_GENERATORS and (found := with_stand_ins(integrand)):
+        recast, meanings = found
+        result = forms.expand(_by_route(recast, measure, method))
+        return result.map(lambda value: value.xreplace(meanings))
+    return None
 
 
 def _order_to_eliminate(integrand: Integrand, measure: list[int], method: Method) -> Order | None:
@@ -82,7 +93,7 @@ def _order_to_eliminate(integrand: Integrand, measure: list[int], method: Method
         return plan(integrand, measure)
     quadratic, inserted, interaction = split_action(integrand, measure)
     insertions = len(integrand.first) * prod(map(len, inserted)) * 2 ** len(interaction)
-    is_numeric = quadratic.ring in (RATIONALS, FLOATS)
+    is_numeric = quadratic.is_numeric()
     if is_numeric and insertions == 1:
         return None
     order = plan(integrand, measure)

@@ -24,7 +24,7 @@ _TINY = 1e-290
 
 def made_exact(integrand: Integrand) -> Integrand | None:
     """The integrand without floats, if it has some beside symbols, and FLINT can then hold it."""
-    pieces = _pieces(integrand)
+    pieces = integrand.pieces()
     if common_ring(piece.ring for piece in pieces) is not EXPRESSIONS:
         return None
     values = sp.Tuple(*(piece.coefficient(mask) for piece in pieces for mask in piece.by_mask))
@@ -34,10 +34,8 @@ def made_exact(integrand: Integrand) -> Integrand | None:
     if any(part.has(sp.Float) for part in values.atoms(sp.Function, sp.Pow)):
         return None
     marked = {each: sp.Rational(each) * _MARK for each in floats}
-    first, action, *commuting = pieces = [p.map(lambda c: c.xreplace(marked)) for p in pieces]
-    if any(piece.ring is EXPRESSIONS for piece in pieces):
-        return None
-    return Integrand(first, commuting, action, integrand.outside)
+    exact = integrand.map(lambda piece: piece.map(lambda value: value.xreplace(marked)))
+    return None if any(piece.ring is EXPRESSIONS for piece in exact.pieces()) else exact
 
 
 def rounded(result: Form) -> Form:
@@ -50,17 +48,13 @@ def rounded(result: Form) -> Form:
 
 def may_have_underflowed(integrand: Integrand, result: Terms) -> bool:
     """Whether a result in floats is zero or tiny, and products of the terms can be so small."""
-    pieces = _pieces(integrand)
+    pieces = integrand.pieces()
     if common_ring(piece.ring for piece in pieces) is not FLOATS:
         return False
     if result and min(map(abs, result.within(FLOATS).values())) > _TINY:
         return False
     sizes = (abs(value) for piece in pieces for value in piece.within(FLOATS).values())
     return sum(log10(size) if size > _TINY else -1000 for size in sizes if size < 1) < log10(_TINY)
-
-
-def _pieces(integrand: Integrand) -> list[Terms]:
-    return [integrand.first, integrand.action, *integrand.commuting]
 
 
 def _rounded_quotient(value: sp.Expr) -> sp.Expr:

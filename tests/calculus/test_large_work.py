@@ -82,3 +82,18 @@ def test_elimination_does_not_underflow():
 def test_a_sparse_matrix_and_an_array_of_generators():
     assert BAR @ sparse.csr_array(A) @ THETA == BAR @ A @ THETA
     assert gr.delta(np.array(THETA[:3])) == prod(THETA[:3])
+
+
+@pytest.mark.parametrize("shift", [sp.I * m, sp.sqrt(2), sp.exp(m), sp.sqrt(m)])
+@pytest.mark.parametrize("method", ["eliminate", "gaussian"])
+def test_roots_and_the_like_beside_a_dense_matrix(shift, method):
+    B = sp.Matrix(np.rint(A[:6, :6]).astype(int))
+    weight = gr.exp(shift * BAR[:6] @ THETA[:6] - BAR[:6] @ B @ THETA[:6])
+    expected = sum(c * gr.Element(shift) ** k for (k,), c in B.charpoly().terms())
+    assert gr.integrate(weight, *MEASURE[:12], method=method) == expected
+
+
+def test_one_symbol_in_a_matrix_of_floats():
+    with gr.limits(steps=1e4):
+        Z = gr.integrate(gr.exp(BAR @ A @ THETA + m * BAR[0] * THETA[1]), *MEASURE).body
+    assert float(Z.subs(m, 3)) == pytest.approx(np.linalg.det(A) * (1 + 3 * G[1, 0]))
