@@ -14,7 +14,7 @@ GREEK = dict(zip(_GREEK_WORDS.split(), "αβγδεζηθικλμνξπρστυφ
 # Only the capitals that do not look like Latin letters.
 GREEK |= {word.title(): letter.upper() for word, letter in GREEK.items() if letter in "γδθλξπσφψω"}
 
-_WORD_OF_LETTER = {letter: word for word, letter in GREEK.items()}
+WORD_OF_LETTER = {letter: word for word, letter in GREEK.items()}
 _MACRON, _OVERLINE = "\u0304", "\u0305"
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _NAME = re.compile(r"([^\W\d_]+?)(bar)?([0-9_'][\w']*)?")
@@ -41,7 +41,7 @@ class Name(NamedTuple):
         stem, bar, index = match.groups("")
         if stem.endswith("bar") and stem != "bar":
             raise InputError(f"{text!r} cannot name a generator: it has two bars")
-        return cls(_WORD_OF_LETTER.get(stem, stem), bool(bar), index)
+        return cls(WORD_OF_LETTER.get(stem, stem), bool(bar), index)
 
     def conjugate(self) -> Self:
         return self._replace(barred=not self.barred)
@@ -62,7 +62,7 @@ class Name(NamedTuple):
         return letter + bar * self.barred + index
 
     def latex(self) -> str:
-        stem = _WORD_OF_LETTER.get(self.stem, self.stem)
+        stem = WORD_OF_LETTER.get(self.stem, self.stem)
         latin = stem if len(stem) == 1 else rf"\mathit{{{stem}}}"
         letter = "\\" + stem if stem in GREEK else latin
         if self.barred:

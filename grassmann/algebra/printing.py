@@ -17,6 +17,7 @@ from grassmann.errors import TooLargeError
 
 # An exponential whose expansion would need more is shown as exp(…).
 _MEMORY_FOR_DISPLAY = 1e7
+_PLAIN_NAME = re.compile(r"[^\W_]+(_[^\W_]+)*'*")
 _LATEX_ESCAPES = str.maketrans(
     {character: "\\" + character for character in "#$%&_{}"}
     | {"\\": r"\backslash ", "^": r"\wedge ", "~": r"\sim ", " ": r"\ ", "\n": r"\ "}
@@ -35,14 +36,14 @@ class _TextPrinter(StrPrinter):
 class _LatexPrinter(LatexPrinter):
     def _deal_with_super_sub(self, name: str, style: str = "plain") -> str:
         """SymPy passes a name on as markup. Here only a plain one is taken apart."""
-        if re.fullmatch(r"[^\W_]+(_[^\W_]+)*'*", name):
+        if _PLAIN_NAME.fullmatch(name):
             markup = super()._deal_with_super_sub(name, style)
         else:
             markup = rf"\mathit{{{name.translate(_LATEX_ESCAPES)}}}"
         return markup.translate(_GREEK_COMMANDS)
 
     def _hprint_Function(self, name: str) -> str:
-        if re.fullmatch(r"[^\W_]+(_[^\W_]+)*'*", name):
+        if _PLAIN_NAME.fullmatch(name):
             return super()._hprint_Function(name)
         return self._deal_with_super_sub(name)
 

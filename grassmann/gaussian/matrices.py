@@ -78,7 +78,7 @@ def _merit_as_pivot(entry: Element) -> tuple[bool, Any]:
     if not terms.has_invertible_body():
         return False, 0
     body = terms.body()
-    return True, abs(body.within(FLOATS)[0]) if body.ring in (RATIONALS, FLOATS) else -body.length()
+    return True, abs(body.within(FLOATS)[0]) if body.is_numeric() else -body.length()
 
 
 def _as_floats(array: NDArray) -> NDArray | None:

@@ -75,11 +75,8 @@ def stack(entries: Sequence[Value]) -> NDArray:
 def add(terms: Sequence[Value]) -> Value:
     for term in terms:
         if _shape(term) != _shape(terms[0]):
-            hint = (
-                ": eye(n) is the unit matrix"
-                if 2 in (len(_shape(term)), len(_shape(terms[0])))
-                else ""
-            )
+            has_matrix = 2 in (len(_shape(term)), len(_shape(terms[0])))
+            hint = ": eye(n) is the unit matrix" if has_matrix else ""
             raise InputError(f"cannot add {kind_of(terms[0])} and {kind_of(term)}{hint}")
     if isinstance(terms[0], Element):
         check_sum(terms)  # type: ignore[arg-type]

@@ -36,6 +36,7 @@ MOST_NAMES = 2_000
 MOST_ROWS = 32
 _LONGEST_NAME = 100
 _NOT_FINITE = ("oo", "zoo", "nan", "inf")
+_NAMED = (sp.Symbol, sp.MatrixSymbol, sp.IndexedBase, UndefinedFunction)
 
 
 class Scope:
@@ -205,9 +206,6 @@ class Scope:
             self.suspicions.append(
                 f"{name} {cause}: it was taken to commute; declare it as odd or even"
             )
-
-
-_NAMED = (sp.Symbol, sp.MatrixSymbol, sp.IndexedBase, UndefinedFunction)
 
 
 def _both_ways(name: str) -> str:

@@ -95,9 +95,8 @@ def _entry_swaps(side: NDArray) -> dict[str, dict[sp.Expr, sp.Expr]]:
     for entry in entries:
         if isinstance(entry, MatrixElement):
             if entry.parent.is_square:
-                swaps.setdefault(scalar_text(entry.parent), {})[entry] = entry.parent[
-                    entry.j, entry.i
-                ]
+                mirror = entry.parent[entry.j, entry.i]
+                swaps.setdefault(scalar_text(entry.parent), {})[entry] = mirror
         elif isinstance(entry, sp.Indexed):
             swaps.setdefault(str(entry.base), {})[entry] = entry.base[entry.indices[::-1]]
         elif found := _ENTRY.fullmatch(entry.name):

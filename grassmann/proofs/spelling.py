@@ -9,10 +9,9 @@ import unicodedata
 from collections.abc import Collection, Iterator
 from functools import lru_cache
 
-from grassmann.algebra.names import GREEK, Name
+from grassmann.algebra.names import GREEK, WORD_OF_LETTER, Name
 from grassmann.errors import InputError
 
-_WORDS = {letter: word for word, letter in GREEK.items()}
 _BARS = "\u0304\u0305"
 # Cyrillic and Greek letters that look like Latin ones.
 _LOOKALIKES = str.maketrans(
@@ -28,7 +27,7 @@ def canonical(name: str) -> str:
     name = re.sub(f"[{_BARS}]", "bar", unicodedata.normalize("NFKD", name))
     name = unicodedata.normalize("NFC", name)
     found = re.fullmatch(r"(.)((?:bar)?(?:[0-9_'].*)?)", name)
-    return _WORDS.get(found[1], found[1]) + found[2] if found else name
+    return WORD_OF_LETTER.get(found[1], found[1]) + found[2] if found else name
 
 
 def letters(name: str) -> list[str]:

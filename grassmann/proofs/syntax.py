@@ -240,11 +240,8 @@ class _Reader:
         while True:
             token = self._next
             if token.kind == "raised":
-                node = Node(
-                    "power",
-                    token.place,
-                    (node, Node("number", token.place, text=self._take().text)),
-                )
+                exponent = Node("number", token.place, text=self._take().text)
+                node = Node("power", token.place, (node, exponent))
             elif self._accept("ᵀ", ".T"):
                 node = Node("call", token.place, (node,), "transpose")
             elif self._accept("!"):
