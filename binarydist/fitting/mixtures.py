@@ -52,7 +52,7 @@ def search_mixture(
     judge = held_out or train
     found.append(independent(train, judge))
     best: dict[int, Candidate] = {}
-    for K in sizes or _AUTOMATIC:
+    for K in sizes or [K for K in _AUTOMATIC if len(train.rows) >= K]:
         first = len(found)
         if K == 1:
             found.append(_judged_single(train, judge, settings, rng))

@@ -88,3 +88,8 @@ def test_more_components_than_rows_and_constant_columns():
 
 def test_a_mixture_that_is_cut_short_says_so():
     assert not fit(X, components=2, rng=0, starts=1, max_iterations=1).converged
+
+
+def test_there_are_no_more_components_than_distinct_rows():
+    result = fit([[0, 1], [1, 0]], components="auto", rng=0)
+    assert list(result.held_out) == [1]
