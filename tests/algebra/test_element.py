@@ -222,6 +222,14 @@ def test_a_pickle_means_the_same_where_generators_were_made_in_another_order():
     assert pickle.loads(run.stdout) == (str(element), element + b * a)
 
 
+def test_a_pickle_from_the_first_release_opens():
+    stored = (
+        b"cgrassmann.algebra.element\n_unpickle\n"
+        b"((l((l(l((lVb\naVa\naF0.5\ntaaNta((l(l((lI3\ntaa(l((lVc\naVd\naI2\ntatatR."
+    )
+    assert pickle.loads(stored) == 0.5 * b * a + 3 * gr.exp(2 * c * d)
+
+
 def test_hundreds_of_generators():
     many = gr.generators("many0:503")
     assert prod(reversed(many)) == (-1) ** (503 * 502 // 2) * prod(many)
