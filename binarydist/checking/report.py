@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
 from typing import Any
 
 import sympy as sp
@@ -67,6 +66,13 @@ class Report:
         blocks += [self._summary(), self._mismatches(), self._verdict()]
         return "\n\n".join(filter(None, blocks))
 
+    @cached_property
+    def _sections(self) -> dict[str, list[Row]]:
+        sections: dict[str, list[Row]] = {}
+        for row in self.rows:
+            sections.setdefault(row.section, []).append(row)
+        return sections
+
     def _verdict(self) -> str:
         wrong = sum(bool(row.mismatches) for row in self.rows)
         outcome = f"MISMATCH in {wrong} of" if wrong else "OK: all routes agree on"
@@ -74,9 +80,8 @@ class Report:
 
     def _side_by_side(self, section: str, most: int) -> str:
         rows: dict[str, Row] = {}
-        for row in self.rows:
-            if row.section == section:
-                rows.setdefault(row.label, row)
+        for row in self._sections.get(section, ()):
+            rows.setdefault(row.label, row)
         lines = [[section, "by integration", "as a decimal", "compiled path", "difference"]]
         for row in list(rows.values())[:most]:
             exact = str(row.integral) if _is_short(row.integral) else "(a long fraction)"
@@ -87,11 +92,8 @@ class Report:
 
     def _summary(self) -> str:
         routes = list(self.rows[0].values)
-        first_seen = list(dict.fromkeys(row.section for row in self.rows))
-        ordered = sorted(self.rows, key=lambda row: first_seen.index(row.section))
         lines = [["largest difference from the integrals", "values", *routes]]
-        for section, group in groupby(ordered, key=lambda row: row.section):
-            rows = list(group)
+        for section, rows in self._sections.items():
             worst = (max(row.errors[route] for row in rows) for route in routes)
             lines.append([section, str(len(rows)), *(f"{e:.1e}" if e else "0" for e in worst)])
         return aligned(lines)

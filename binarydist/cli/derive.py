@@ -57,7 +57,7 @@ def _table(arguments: argparse.Namespace) -> str:
     from binarydist.symbolic import SymbolicBinary
     from binarydist.symbolic.export import export
     from binarydist.symbolic.export.formulas import Formulas
-    from binarydist.variables import all_states
+    from binarydist.variables import Variables, all_states
 
     given = options.assignments(arguments.given)
     model = SymbolicBinary(arguments.p, arguments.parameter or "sigma").conditional(given)
@@ -68,7 +68,7 @@ def _table(arguments: argparse.Namespace) -> str:
     condition = ", ".join(f"{name}={value}" for name, value in given.items())
     lines = []
     for state, formula in zip(all_states(model.p), model.table(), strict=True):
-        event = ", ".join(f"{name}={value}" for name, value in zip(model.names, state, strict=True))
+        event = Variables(model.names).describe(dict(enumerate(state)))
         lines.append(
             f"P({event} | {condition}) = {formula}" if given else f"P({event}) = {formula}"
         )

@@ -63,8 +63,9 @@ class Factored:
         return self.prefactor * Terms(*ring.shrink(multiply_chain(ring, start, steps, most_terms)))
 
     def times(self, other: "Factored") -> "Factored":
-        exponents = [each._exponent for each in (self, other) if each.has_exponential]
-        exponent = Sum.of(*exponents) if len(exponents) > 1 else (*exponents, ZERO)[0]
+        exponent = self._exponent if self.has_exponential else other._exponent
+        if self.has_exponential and other.has_exponential:
+            exponent = Sum.of(self._exponent, other._exponent)
         return Factored(self.factors + other.factors, exponent)
 
     def up_to_grade(self, grade: int) -> Terms:
@@ -166,9 +167,8 @@ def product(left: Form, right: Form) -> Form:
 
 
 def _times(left: Part, right: Part) -> Part:
-    are_plain = isinstance(left, Terms) and isinstance(right, Terms)
-    if are_plain and _is_small_product(expand(left), expand(right)):
-        return expand(left) * expand(right)
+    if isinstance(left, Terms) and isinstance(right, Terms) and _is_small_product(left, right):
+        return left * right
     joined = as_factored(left).times(as_factored(right))
     # Factors with no generator in common only grow when multiplied out, so they can wait too.
     if joined.has_exponential or _are_disjoint(joined.factors):

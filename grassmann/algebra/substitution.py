@@ -16,7 +16,7 @@ from grassmann.algebra.monomials import (
     positions,
     union,
 )
-from grassmann.algebra.rings import FLOATS, RATIONALS, Polynomials
+from grassmann.algebra.rings import FLOATS, Polynomials
 from grassmann.algebra.rings.conversion import is_finite
 from grassmann.algebra.series import powers, require_analytic
 from grassmann.algebra.terms import ONE, ZERO, Terms
@@ -105,7 +105,7 @@ def _is_short(factors: list[Terms]) -> bool:
 
 def _derivative(terms: Terms, symbol: sp.Expr) -> Terms:
     ring = terms.ring
-    if ring in (RATIONALS, FLOATS):
+    if terms.is_numeric():
         return ZERO
     if not (isinstance(ring, Polynomials) and ring.has_only_symbols):
         return terms.map(lambda value: value.diff(symbol))

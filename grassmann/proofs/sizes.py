@@ -17,7 +17,7 @@ from flint import ctx
 from grassmann.algebra import forms
 from grassmann.algebra.element import Element, form_of
 from grassmann.algebra.limits import allowed_memory, limits
-from grassmann.algebra.rings import EXPRESSIONS, FLOATS, RATIONALS, Polynomials
+from grassmann.algebra.rings import EXPRESSIONS, FLOATS, Polynomials
 from grassmann.algebra.terms import Terms
 from grassmann.errors import TooLargeError
 from grassmann.proofs.enclosures import NoValueError, enclose
@@ -202,7 +202,7 @@ def _together(sizes: list[Size], combine: Callable[[Any], Any]) -> Size:
 
 def _size_of_terms(terms: Terms) -> Size:
     ring, values = terms.ring, list(terms.by_mask.values())
-    if ring in (RATIONALS, FLOATS):
+    if terms.is_numeric():
         exact = (value for value in values if not isinstance(value, float | complex))
         bits = max(map(_bits, exact), default=0)
         return Size(len(values), min(len(values), 1), bits, work=len(values))
