@@ -17,7 +17,7 @@ from grassmann.algebra.rings import FLOATS, RATIONALS, Coefficients, Ring
 from grassmann.algebra.rings.numbers import INEXACT
 
 _TABLE_BITS = 9
-# Measured: about this many pairs pass through NumPy in the time of one in the sparse loop.
+# For the limit on steps: roughly this many pairs in NumPy count as one in the sparse loop.
 _ARRAY_ADVANTAGE = 8
 
 

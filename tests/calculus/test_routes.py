@@ -162,7 +162,7 @@ def test_domino_tilings_of_the_chessboard_under_a_tight_limit():
 
 @pytest.mark.parametrize("method", ROUTES)
 def test_the_ising_model_against_a_sum_over_spins(method):
-    """Samuel's quadratic action, J. Math. Phys. 21, 2806 (1980), with t = tanh(J/T)."""
+    """Samuel's quadratic action, with t = tanh(J/T)."""
     n, t = 3, sp.Symbol("t")
     (hbar, h), (vbar, v) = gr.pairs("h", n * n), gr.pairs("v", n * n)
     action = sum(
