@@ -13,9 +13,9 @@ from binarydist.errors import InputError, InputTypeError
 from binarydist.fitting.sample import Sample
 from binarydist.numeric.display import printable
 from binarydist.numeric.distribution import GrassmannBinary
+from binarydist.numeric.inputs.parameter import Floats
+from binarydist.numeric.inputs.rows import check_codings
 from binarydist.numeric.mixture import Mixture
-from binarydist.numeric.parameter import Floats
-from binarydist.numeric.rows import check_codings
 from binarydist.variables import Variables
 
 try:

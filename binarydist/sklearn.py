@@ -10,8 +10,8 @@ from binarydist.errors import InputError
 from binarydist.files import Table
 from binarydist.fitting import fit
 from binarydist.fitting.sample import weights_of
-from binarydist.numeric.arguments import checked_weights
-from binarydist.numeric.parameter import Floats
+from binarydist.numeric.inputs.arguments import checked_weights
+from binarydist.numeric.inputs.parameter import Floats
 
 try:
     from sklearn.base import BaseEstimator, DensityMixin, OneToOneFeatureMixin, TransformerMixin

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from grassmann.errors import GrassmannError, InputError
 
 if TYPE_CHECKING:
-    from grassmann.proofs.scope import Scope
+    from grassmann.notation.scope import Scope
 
 PROVED, REFUTED, BAD_INPUT, UNDECIDED = range(4)
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -146,9 +146,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def _eval(options: argparse.Namespace) -> int:
     from grassmann.algebra.element import Element
-    from grassmann.proofs.evaluation import evaluate, located
-    from grassmann.proofs.parsing import read_expression
-    from grassmann.proofs.sizes import text_limits
+    from grassmann.notation.evaluation import evaluate, located
+    from grassmann.notation.parsing import read_expression
+    from grassmann.notation.sizes import text_limits
 
     def shown(value: Any) -> str:
         if isinstance(value, Element):
@@ -168,7 +168,7 @@ def _eval(options: argparse.Namespace) -> int:
 
 
 def _explain(options: argparse.Namespace) -> int:
-    from grassmann.proofs.explanation import explain_text
+    from grassmann.teaching.explanation import explain_text
 
     scope = _scope(options)
     steps = explain_text(_text(options), scope, "square" if options.square else "expand")
@@ -178,7 +178,7 @@ def _explain(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> int:
-    from grassmann.proofs.files import check
+    from grassmann.verifying.files import check
 
     scope = _scope(options)
     counts: Counter[str] = Counter()
@@ -204,7 +204,7 @@ def _check(options: argparse.Namespace) -> int:
 
 
 def _scope(options: argparse.Namespace) -> "Scope":
-    from grassmann.proofs.scope import Scope
+    from grassmann.notation.scope import Scope
 
     scope = Scope(strict=options.strict, exact=True)
     scope.take("odd", list(map(_as_typed, options.odd)))
@@ -222,8 +222,8 @@ def _as_typed(argument: str) -> str:
 
 
 def _read(path: str) -> str:
-    from grassmann.proofs.files import decode
-    from grassmann.proofs.tokens import MOST_CHARACTERS
+    from grassmann.notation.tokens import MOST_CHARACTERS
+    from grassmann.verifying.files import decode
 
     most = 4 * MOST_CHARACTERS + 8
     try:

@@ -12,9 +12,8 @@ from binarydist.checking.sums import StateSums
 from binarydist.errors import BinaryDistError, InputError, TooLargeError
 from binarydist.numeric import GrassmannBinary
 from binarydist.numeric.distribution import on_path
-from binarydist.numeric.parameter import square_matrix
-from binarydist.numeric.paths import PATHS
-from binarydist.paper import PAPER_SIGMA
+from binarydist.numeric.inputs.parameter import square_matrix
+from binarydist.numeric.kernels.paths import PATHS
 from binarydist.symbolic import SymbolicBinary
 from binarydist.symbolic.matrices import exact_matrix
 from binarydist.variables import Variables
@@ -25,11 +24,7 @@ TOLERANCE = 1e-11
 _ROUNDING = 1e-14
 
 
-def crosscheck(sigma: Any = PAPER_SIGMA, names: Iterable[str] | None = None) -> Report:
-    """Compare exact Berezin integrals with plain sums over states and with each numeric path.
-
-    `sigma` is a matrix of numbers or a `GrassmannBinary`; by default it is the paper's.
-    """
+def compare_routes(sigma: Any, names: Iterable[str] | None) -> Report:
     if isinstance(sigma, GrassmannBinary):
         sigma, names = sigma.sigma, sigma.names if names is None else names
     p = len(square_matrix(sigma))

@@ -21,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from binarydist.checking import crosscheck
     from binarydist.paper import PAPER_SIGMA
+    from binarydist.paper.main_job import crosscheck
     from binarydist.variables import Variables
 
     sigma, names = PAPER_SIGMA, None

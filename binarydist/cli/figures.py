@@ -30,11 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from binarydist.fitting.experiments import checked_trials, run_study
+    from binarydist.paper.experiments import checked_trials, run_study
 
     # Whatever can be refused is refused before the long work.
     try:
-        from binarydist.figures import save_figures
+        from binarydist.paper.figures import save_figures
     except ImportError as error:
         raise InputError(str(error)) from None
     trials = checked_trials(arguments.trials)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from binarydist.cli import options
 
 if TYPE_CHECKING:
-    from binarydist.numeric.parameter import Floats
+    from binarydist.numeric.inputs.parameter import Floats
 
 _CLASH = 1e-3  # how much less likely values may be together than apart
 

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from binarydist.symbolic.identities import check_paper
+    from binarydist.paper.identities import check_paper
 
     report = check_paper()
     print(report.to_markdown() if arguments.markdown else report)

@@ -71,7 +71,7 @@ def rereadable(path: str) -> Iterator[str]:
 
 
 def load_model(path: str) -> Any:
-    from binarydist.numeric.storage import load
+    from binarydist.numeric.loading import load
 
     with rereadable(path) as file:
         return load(file)
@@ -79,13 +79,13 @@ def load_model(path: str) -> Any:
 
 def save_model(model: Any, path: str) -> None:
     from binarydist.files.writing import text_output
-    from binarydist.numeric.storage import as_json, save
+    from binarydist.numeric.model import model_json
 
     if path != "-":
-        save(model, path)
+        model.save(path)
         return
     with text_output(path) as write:
-        write(as_json(model))
+        write(model_json(model))
 
 
 def to_json(value: Any) -> str:

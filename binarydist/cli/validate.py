@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     import numpy as np
 
     from binarydist.numeric import UnknownValidityWarning
-    from binarydist.numeric.rows import NegativeStateError
+    from binarydist.numeric.inputs.rows import NegativeStateError
 
     streams.check_paths([arguments.file], [arguments.output])
     witness = probability = None
@@ -61,7 +61,7 @@ def _examined(arguments: argparse.Namespace) -> tuple[Any, list[Any]]:
 
     from binarydist.files.source import naming, read_bytes
     from binarydist.numeric import GrassmannBinary, Validity
-    from binarydist.numeric.storage import load
+    from binarydist.numeric.loading import load
 
     with streams.rereadable(arguments.file) as path:
         with naming(path):

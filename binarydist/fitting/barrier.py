@@ -17,8 +17,8 @@ from scipy.optimize import BFGS
 
 from binarydist.fitting.candidate import TOLERANCE, Candidate, Interrupted, blurred
 from binarydist.fitting.sample import Sample, every_state
-from binarydist.numeric.gradient import AllStates, Definition, Likelihood
-from binarydist.numeric.parameter import Floats
+from binarydist.numeric.inputs.parameter import Floats
+from binarydist.numeric.queries.gradient import AllStates, Definition, Likelihood
 
 LARGEST_P = 18
 LARGEST_NEWTON_P = 7

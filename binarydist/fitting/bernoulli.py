@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from binarydist.fitting.sample import Sample
-from binarydist.numeric.parameter import Floats
+from binarydist.numeric.inputs.parameter import Floats
 
 _PRIOR = 0.1  # the ones, and the zeros, that each component has seen in advance
 _STARTS = 3

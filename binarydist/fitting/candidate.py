@@ -8,8 +8,8 @@ from scipy.optimize import minimize
 
 from binarydist.fitting.sample import Sample
 from binarydist.numeric.distribution import GrassmannBinary, trusted
+from binarydist.numeric.inputs.parameter import Floats
 from binarydist.numeric.mixture import Mixture
-from binarydist.numeric.parameter import Floats
 
 Objective = Callable[[Floats], tuple[float, Floats]]
 

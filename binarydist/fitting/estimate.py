@@ -15,8 +15,8 @@ from binarydist.fitting.parallel import checked_jobs, in_task
 from binarydist.fitting.result import FitResult
 from binarydist.fitting.sample import Sample, carried_by
 from binarydist.fitting.single import METHODS, Settings, default_limit, search_single
-from binarydist.numeric.arguments import checked_count, checked_rng
-from binarydist.numeric.rows import check_codings
+from binarydist.numeric.inputs.arguments import checked_count, checked_rng
+from binarydist.numeric.inputs.rows import check_codings
 from binarydist.variables import Variables
 
 _HELD_OUT = 0.15

@@ -12,8 +12,8 @@ import numpy as np
 
 from binarydist.fitting.candidate import Candidate, Climber, Interrupted
 from binarydist.fitting.sample import Sample
-from binarydist.numeric.gradient import Likelihood, sigma_from_odds
-from binarydist.numeric.parameter import Floats
+from binarydist.numeric.inputs.parameter import Floats
+from binarydist.numeric.queries.gradient import Likelihood, sigma_from_odds
 
 Pullback = Callable[[Floats], Floats]  # from the gradient in L to the gradient in θ
 

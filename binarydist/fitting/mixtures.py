@@ -26,8 +26,8 @@ from binarydist.fitting.families import Smooth
 from binarydist.fitting.parallel import run_tasks
 from binarydist.fitting.sample import Sample
 from binarydist.fitting.single import Settings, search_single
-from binarydist.numeric.gradient import Likelihood
-from binarydist.numeric.parameter import Floats
+from binarydist.numeric.inputs.parameter import Floats
+from binarydist.numeric.queries.gradient import Likelihood
 
 _AUTOMATIC = (1, 2, 4, 8, 16, 32)
 

@@ -18,7 +18,7 @@ from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from binarydist.errors import InputError
-from binarydist.numeric.arguments import checked_rng
+from binarydist.numeric.inputs.arguments import checked_rng
 
 Result = TypeVar("Result")
 

@@ -8,7 +8,7 @@ from binarydist.errors import InputError
 from binarydist.fitting import summary, uncertainty
 from binarydist.fitting.candidate import Candidate
 from binarydist.fitting.sample import Sample
-from binarydist.numeric.arguments import checked_count
+from binarydist.numeric.inputs.arguments import checked_count
 
 
 class FitResult:

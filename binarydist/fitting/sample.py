@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binarydist.errors import InputError, TooLargeError
-from binarydist.numeric.arguments import checked_weights
-from binarydist.numeric.parameter import Floats
-from binarydist.numeric.rows import MISSING, Rows, states_at
+from binarydist.numeric.inputs.arguments import checked_weights
+from binarydist.numeric.inputs.parameter import Floats
+from binarydist.numeric.inputs.rows import MISSING, Rows, states_at
 from binarydist.variables import Variables, is_reordering
 
 _MOST_VARIABLES = 1000

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -12,13 +12,22 @@ from binarydist.fitting.sample import Sample
 from binarydist.numeric.display import aligned, printable
 from binarydist.numeric.mixture import Mixture
 
-if TYPE_CHECKING:
-    from binarydist.fitting.result import FitResult
-
 _PAIRS_SHOWN = 10
 _RIVALS = (2, 4, 8)
 _WIDE_GAP = 0.1  # between two correlations
 _MANY_ERRORS = 5
+
+
+class Outcome(Protocol):
+    """What the summary reads of a fit."""
+
+    distribution: Any
+    log_likelihood: float
+    converged: bool
+    interrupted: bool
+    method: str
+    parameters: int
+    held_out: dict[int, float]
 
 
 def parameter_count(p: int, components: int, each: int) -> int:
@@ -26,7 +35,7 @@ def parameter_count(p: int, components: int, each: int) -> int:
     return min(components * (each + 1), 2**p) - 1
 
 
-def report(result: "FitResult", sample: Sample) -> str:
+def report(result: Outcome, sample: Sample) -> str:
     """The text of `FitResult.summary`."""
     model, names = result.distribution, [printable(name) for name in sample.variables.names]
     K = len(model.components) if isinstance(model, Mixture) else 1
@@ -66,7 +75,7 @@ def report(result: "FitResult", sample: Sample) -> str:
     return "\n\n".join(sections)
 
 
-def _ending(result: "FitResult", K: int) -> str:
+def _ending(result: Outcome, K: int) -> str:
     if result.interrupted:
         return "NOT CONVERGED: the search was interrupted, and this is its best model so far."
     if not result.converged:
@@ -76,7 +85,7 @@ def _ending(result: "FitResult", K: int) -> str:
     return "Converged. This is the highest local maximum found."
 
 
-def _notes(result: "FitResult", sample: Sample, K: int, missed: int) -> list[str]:
+def _notes(result: Outcome, sample: Sample, K: int, missed: int) -> list[str]:
     evidence = [f"{missed} of the correlations are off by more than {_WIDE_GAP}"] if missed else []
     if not np.isnan(sample.rows).any():
         ceiling, cells = float(sample.counts @ np.log(sample.shares)), 2.0**sample.p
@@ -109,7 +118,7 @@ def _notes(result: "FitResult", sample: Sample, K: int, missed: int) -> list[str
     return notes
 
 
-def _better_rival(result: "FitResult", sample: Sample) -> tuple[int, float] | None:
+def _better_rival(result: Outcome, sample: Sample) -> tuple[int, float] | None:
     """A Bernoulli mixture whose likelihood is higher by more than BIC would ask, if any."""
     rng = np.random.default_rng(0)
     for K in _RIVALS:

@@ -16,12 +16,12 @@ from binarydist.errors import InputError, TooLargeError
 from binarydist.fitting.candidate import Candidate
 from binarydist.fitting.parallel import run_tasks
 from binarydist.fitting.sample import Sample, every_state
-from binarydist.numeric.arguments import checked_rng
 from binarydist.numeric.distribution import GrassmannBinary
-from binarydist.numeric.gradient import Definition
+from binarydist.numeric.inputs.arguments import checked_rng
+from binarydist.numeric.inputs.parameter import Floats
+from binarydist.numeric.kernels.threads import spans
 from binarydist.numeric.mixture import Mixture
-from binarydist.numeric.parameter import Floats
-from binarydist.numeric.threads import spans
+from binarydist.numeric.queries.gradient import Definition
 
 _LARGEST_EXACT_P = 16
 _LARGEST_FISHER_P = 40

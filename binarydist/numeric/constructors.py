@@ -6,9 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf
 
 from binarydist.errors import InputError, InvalidSigmaError
-from binarydist.numeric.certificates import dominance
-from binarydist.numeric.conditioning import computed, product_magnitude
-from binarydist.numeric.parameter import (
+from binarydist.numeric.inputs.parameter import (
     EPS,
     ROUNDING,
     Floats,
@@ -16,6 +14,8 @@ from binarydist.numeric.parameter import (
     balancing_shifts,
     square_matrix,
 )
+from binarydist.numeric.queries.conditioning import computed, product_magnitude
+from binarydist.numeric.validity.certificates import dominance
 
 
 def from_precision(precision: Any) -> Parameter:

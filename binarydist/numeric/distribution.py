@@ -11,22 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binarydist.errors import ImpossibleEventError, InputError, InputTypeError
-from binarydist.numeric import (
-    blocked,
-    conditioning,
-    constructors,
-    counts,
-    gauge,
-    information,
-    moments,
-    paths,
-)
-from binarydist.numeric.arguments import checked_count, checked_rng
+from binarydist.numeric import constructors
+from binarydist.numeric.inputs.arguments import checked_count, checked_rng
+from binarydist.numeric.inputs.parameter import Floats, Parameter, square_matrix
+from binarydist.numeric.inputs.rows import NegativeStateError
+from binarydist.numeric.kernels import blocked, paths
+from binarydist.numeric.kernels.threads import spans
 from binarydist.numeric.model import Model
-from binarydist.numeric.parameter import Floats, Parameter, square_matrix
-from binarydist.numeric.rows import NegativeStateError
-from binarydist.numeric.threads import spans
-from binarydist.numeric.validity import BY_CONSTRUCTION, UnknownValidityWarning, Validity, examine
+from binarydist.numeric.queries import conditioning, counts, gauge, information, moments
+from binarydist.numeric.validity.verdict import (
+    BY_CONSTRUCTION,
+    UnknownValidityWarning,
+    Validity,
+    examine,
+)
 from binarydist.variables import Selection, Variable, Variables, is_reordering, matrix_labels
 
 Evidence = Mapping[Any, Any]
@@ -44,6 +42,8 @@ class GrassmannBinary(Model):
 
     _parameter: Parameter
     _validity: Validity
+
+    _kind = "GrassmannBinary"
 
     def __init__(self, sigma: Any, names: Iterable[str] | None = None) -> None:
         matrix = square_matrix(sigma)
@@ -265,6 +265,10 @@ class GrassmannBinary(Model):
             raise InputError(f"rtol must be a number from 0 up to 1, not {rtol!r}")
         with self._naming_states():
             return gauge.compare(self._parameter, self._aligned(other), self.names, rtol)
+
+    def _saved_numbers(self) -> dict[str, Any]:
+        validity = {"status": self.validity.status, "reason": self.validity.reason}
+        return {"validity": validity, "sigma": self.sigma.tolist()}
 
     def _aligned(self, other: Any) -> Parameter:
         """Another model's parameter in our order: by name, or by position if one has no names."""

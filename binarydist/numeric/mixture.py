@@ -14,14 +14,15 @@ from numpy.typing import NDArray
 from scipy.special import entr
 
 from binarydist.errors import InputError, InputTypeError, TooLargeError
-from binarydist.numeric import moments, paths
-from binarydist.numeric.arguments import checked_count, checked_rng, checked_weights
 from binarydist.numeric.distribution import Evidence, GrassmannBinary
-from binarydist.numeric.information import Estimate
+from binarydist.numeric.inputs.arguments import checked_count, checked_rng, checked_weights
+from binarydist.numeric.inputs.parameter import Floats
+from binarydist.numeric.inputs.rows import MISSING, Rows, states_at
+from binarydist.numeric.kernels import paths
+from binarydist.numeric.kernels.threads import spans
 from binarydist.numeric.model import Model
-from binarydist.numeric.parameter import Floats
-from binarydist.numeric.rows import MISSING, Rows, states_at
-from binarydist.numeric.threads import spans
+from binarydist.numeric.queries import moments
+from binarydist.numeric.queries.information import Estimate
 from binarydist.variables import Selection, Variables
 
 _WEIGHT_SLACK = 1e-6  # how far typed weights may sum from 1
@@ -37,6 +38,8 @@ class Mixture(Model):
     >>> m.component_probabilities([1, 1])
     array([0.1, 0.9])
     """
+
+    _kind = "Mixture"
 
     def __init__(self, components: Iterable[GrassmannBinary], weights: Any) -> None:
         self._components = _checked_components(components)
@@ -193,6 +196,10 @@ class Mixture(Model):
                 "take a marginal or a conditional first"
             )
         return states_at(np.argmax(self.table(), keepdims=True), self.p)[0].astype(np.int64)
+
+    def _saved_numbers(self) -> dict[str, Any]:
+        components = [part._saved_numbers() for part in self._components]
+        return {"weights": self._weights.tolist(), "components": components}
 
     def _average(self, values: Iterable[Any]) -> Any:
         """The weighted mean, which is exact where all the values are 0 or all are 1."""

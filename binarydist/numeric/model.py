@@ -1,18 +1,21 @@
 """What a single distribution and a mixture have in common."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
-from binarydist.atomic import FilePath
+from binarydist.atomic import FilePath, replacing
 from binarydist.numeric.display import html_summary
-from binarydist.numeric.rows import Rows, check_codings
+from binarydist.numeric.inputs.rows import Rows, check_codings
+from binarydist.numeric.saving import as_json, checked_codings
 from binarydist.variables import PLAIN, Coding, Variables
 
 
-class Model:
+class Model(ABC):
     """A distribution over named binary variables."""
 
+    _kind: ClassVar[str]  # in a saved file
     _variables: Variables
 
     codings: Mapping[str, Coding] = MappingProxyType({})
@@ -28,11 +31,15 @@ class Model:
         """The variables' names."""
         return self._variables.names
 
-    def save(self: Any, path: FilePath) -> None:
-        """Write the model as JSON, for `load`."""
-        from binarydist.numeric.storage import save  # which must know both kinds of model
+    def save(self, path: FilePath) -> None:
+        """Write the model as JSON, for `load`. A failure leaves the old file intact."""
+        text = model_json(self)
+        with replacing(path) as file:
+            file.write(text.encode())
 
-        save(self, path)
+    @abstractmethod
+    def _saved_numbers(self) -> dict[str, Any]:
+        """What a file holds of this kind of model, beside its names and codings."""
 
     def _repr_html_(self) -> str:
         return html_summary(self)
@@ -49,3 +56,10 @@ class Model:
                 codings[name] = codings[name][1], codings[name][0]
         self.codings = codings
         return self
+
+
+def model_json(model: Model) -> str:
+    """The text that `save` writes."""
+    codings = checked_codings(model.codings, model.names)
+    labels = {"kind": model._kind, "names": list(model.names), "codings": codings}
+    return as_json(labels | model._saved_numbers())

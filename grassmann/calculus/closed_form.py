@@ -18,7 +18,7 @@ from grassmann.algebra.limits import check_memory, check_steps
 from grassmann.algebra.monomials import mask_of, ordered_product, positions, product_sign
 from grassmann.algebra.rings import FLOATS, RATIONALS, Coefficients
 from grassmann.algebra.terms import ONE, ZERO, Terms
-from grassmann.calculus.elimination import eliminate, plan
+from grassmann.calculus.elimination.chain import eliminate, plan
 from grassmann.calculus.integrand import Integrand
 from grassmann.calculus.pivoting import complete_squares, number_pfaffian
 

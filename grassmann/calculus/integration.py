@@ -10,9 +10,9 @@ from grassmann.algebra.generators import measure_positions
 from grassmann.algebra.monomials import mask_of
 from grassmann.algebra.terms import ZERO, Terms
 from grassmann.calculus.closed_form import closed_form, split_action
-from grassmann.calculus.elimination import eliminate, plan, repetitions
+from grassmann.calculus.elimination.chain import eliminate, plan, repetitions
+from grassmann.calculus.elimination.ordering import Order
 from grassmann.calculus.integrand import Integrand, by_definition
-from grassmann.calculus.ordering import Order
 from grassmann.calculus.rounding import made_exact, may_have_underflowed, rounded
 from grassmann.calculus.stand_ins import with_stand_ins
 from grassmann.errors import InputError

@@ -1,7 +1,8 @@
 """Time the engine beside its peers: `python -m tests.benchmarks.engine_speed`.
 
 It needs the `bench` extra. Each time is the best of several runs, from ready-made symbols and
-numbers to the finished result, and every result is checked. docs/performance.md has the method.
+numbers to the finished result, and every result is checked.
+docs/grassmann/performance.md has the method.
 """
 
 import argparse

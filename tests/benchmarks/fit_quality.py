@@ -1,7 +1,8 @@
 """How well `fit` does with its defaults: python -m tests.benchmarks.fit_quality DATA [NAME ...]
 
-DATA is a folder with the files named in docs/fitting.md. Test rows give the final score and
-nothing else. Beside each fit stand independent variables and a Bernoulli mixture of the same K.
+DATA is a folder with the files named in docs/binarydist/fitting.md. Test rows give the final
+score and nothing else. Beside each fit stand independent variables and a Bernoulli mixture of the
+same K.
 """
 
 import argparse

@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from binarydist.fitting import fit
 from binarydist.fitting.sample import Sample
-from binarydist.numeric.gradient import Likelihood
+from binarydist.numeric.queries.gradient import Likelihood
 
 
 def stacked(sigma, diagonals, counts):

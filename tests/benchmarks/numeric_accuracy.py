@@ -1,11 +1,14 @@
-"""Print the tables of docs/accuracy.md: `python -m tests.benchmarks.numeric_accuracy`."""
+"""Print the tables of docs/binarydist/accuracy.md.
+
+python -m tests.benchmarks.numeric_accuracy
+"""
 
 import numpy as np
 
 from binarydist.numeric import GrassmannBinary
 from binarydist.numeric.distribution import on_path
-from binarydist.numeric.paths import PATHS
-from tests.numeric import accuracy, models
+from binarydist.numeric.kernels.paths import PATHS
+from tests.binarydist.numeric import accuracy, models
 
 
 def small_models():

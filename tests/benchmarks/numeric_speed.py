@@ -19,7 +19,7 @@ from dppy.exact_sampling import dpp_sampler_generic_kernel
 from threadpoolctl import threadpool_limits
 
 from binarydist.numeric import GrassmannBinary
-from tests.numeric.models import contraction
+from tests.binarydist.numeric.models import contraction
 
 LOGPMF_TARGETS = {16: "10×", 32: "8×", 64: "4×", 128: "2.5×", 256: "", 512: "1×", 1000: ""}
 SINGLE_ROW_SIZES = (2, 5, 16, 32, 64, 128, 512)

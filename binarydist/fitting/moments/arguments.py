@@ -8,7 +8,7 @@ import numpy as np
 
 from binarydist.errors import InputError, InputTypeError
 from binarydist.fitting.moments.target import TOLERANCE, Target, correlation_range
-from binarydist.numeric.parameter import Floats, square_matrix
+from binarydist.numeric.inputs.parameter import Floats, square_matrix
 from binarydist.variables import Variables
 
 

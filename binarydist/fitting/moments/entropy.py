@@ -10,7 +10,7 @@ from functools import reduce
 
 import numpy as np
 
-from binarydist.numeric.parameter import Floats
+from binarydist.numeric.inputs.parameter import Floats
 
 _KEPT = 0.875  # the chance that blurring leaves a variable alone
 _ZERO_OR_ONE = np.array([[1.0], [0.0]])  # 1 − x

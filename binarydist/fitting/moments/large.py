@@ -18,8 +18,8 @@ from binarydist.fitting.moments.search import (
 )
 from binarydist.fitting.moments.target import Target, correlation_range
 from binarydist.numeric import validate
-from binarydist.numeric.certificates import is_contraction
-from binarydist.numeric.parameter import Floats
+from binarydist.numeric.inputs.parameter import Floats
+from binarydist.numeric.validity.certificates import is_contraction
 
 _MARGIN = 0.01  # the descent aims this far inside the contractions, so that it arrives
 _BISECTIONS = 7

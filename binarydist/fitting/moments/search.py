@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from binarydist.fitting.moments.target import Target
-from binarydist.numeric.parameter import Floats
+from binarydist.numeric.inputs.parameter import Floats
 
 Cost = Callable[[Floats], tuple[float, Floats]]  # a function of R, with its gradient
 

@@ -18,7 +18,7 @@ from binarydist.fitting.moments.search import (
 )
 from binarydist.fitting.moments.target import TOLERANCE, Target
 from binarydist.numeric import validate
-from binarydist.numeric.parameter import Floats
+from binarydist.numeric.inputs.parameter import Floats
 
 LARGEST_P = 16
 

@@ -21,9 +21,9 @@ from binarydist.fitting.moments.feasibility import (
 )
 from binarydist.fitting.moments.small import LARGEST_P, TableSearch
 from binarydist.fitting.moments.target import TOLERANCE, Target
-from binarydist.numeric.arguments import checked_count, checked_rng
 from binarydist.numeric.distribution import GrassmannBinary, trusted
-from binarydist.numeric.parameter import Floats, strong_components
+from binarydist.numeric.inputs.arguments import checked_count, checked_rng
+from binarydist.numeric.inputs.parameter import Floats, strong_components
 
 LARGEST_GROUP = 1000
 

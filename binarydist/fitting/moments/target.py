@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from binarydist.numeric.parameter import Floats
+from binarydist.numeric.inputs.parameter import Floats
 from binarydist.variables import Variables
 
 TOLERANCE = 1e-6  # by which a correlation at the edge of the possible may be missed

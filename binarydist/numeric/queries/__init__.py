@@ -1,0 +1,1 @@
+"""The mathematics behind each question that a model answers."""

@@ -1,0 +1,155 @@
+"""The log-likelihood of weighted rows, with its gradient.
+
+By definition p(x) = ±det(Σ − diag(1 − x)), and the gradient of log p(x) is that matrix's
+transposed inverse: p³ work for each row. `Definition` does just that.
+
+Real rows lie near one another, so `Likelihood` measures them from a central state. Recode the
+variables so that the centre is all zeros, and let L = (I − Σ)⁻¹ − I in that coding. Then
+
+    p(x) = det L_SS / det(I + L),    S = the entries in which x differs from the centre,
+
+and summing over a missing entry puts it in S and adds 1 to its diagonal. A row costs |S|³.
+Rows of like size are inverted side by side, one to a vector lane.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from binarydist.numeric.inputs.parameter import Floats
+
+_COMPILE_FROM = 20_000  # matrix entries in all; less work than this is left to NumPy
+_STACK_ENTRIES = 2**21
+
+
+class Definition:
+    """Rows of 0, 1 and NaN, each evaluated by its own determinant: the plain reference."""
+
+    def __init__(self, rows: Floats) -> None:
+        self._pairs, self._diagonals = _layout(~np.isnan(rows), -1.0 * (rows == 0))
+        self._signs = (-1) ** (rows == 0).sum(axis=1)
+
+    def logpmf(self, sigma: Floats) -> Floats:
+        """log p(x) of each row. It is NaN where p(x) is negative."""
+        return _log_determinants(sigma * self._pairs + self._diagonals, self._signs)
+
+    def scores(self, sigma: Floats) -> Floats:
+        """The gradient in Σ of log p(x), one matrix for each row."""
+        return np.linalg.inv(sigma.T * self._pairs + self._diagonals) * self._pairs
+
+    def in_sigma(self, sigma: Floats, weights: Floats) -> tuple[float, Floats]:
+        """The weighted sum of log p(x), and its gradient in Σ."""
+        return float(weights @ self.logpmf(sigma)), np.tensordot(weights, self.scores(sigma), 1)
+
+
+class AllStates:
+    """The weighted sum of log p(x) over all 2ᵖ states, at a few operations for each.
+
+    The elimination takes both branches at each variable, and is then differentiated backwards.
+    It runs from the last variable to the first, so that states come in the order of a table.
+    """
+
+    def __init__(self, p: int) -> None:
+        self._table = np.empty(2**p)
+        levels = [np.empty((p - k, p - k, 2**k)) for k in range(p + 1)]
+        self._root = levels[0][::-1, ::-1, 0]
+        self._steps = [
+            (levels[k], levels[k + 1].reshape(p - k - 1, p - k - 1, 2, 2**k), np.empty((2, 2**k)))
+            for k in range(p)
+        ]
+
+    def in_sigma(self, sigma: Floats, weights: Floats) -> tuple[float, Floats]:
+        """The sum and its gradient in Σ. The sum is −inf unless every p(x) is positive."""
+        from binarydist.numeric.kernels.compiled_gradient import branch, merge
+
+        table, self._root[...] = self._table, sigma
+        table[0] = 1.0
+        for k, step in enumerate(self._steps):
+            if not branch(*step, table[: 2 << k].reshape(2, -1)):
+                return -np.inf, np.zeros(sigma.shape)
+        value = float(weights @ np.log(table, out=table))
+        table[:] = weights
+        for k, step in reversed(list(enumerate(self._steps))):
+            merge(*step, table[: 2 << k].reshape(2, -1))
+        return value, self._root.copy()
+
+
+def sigma_from_odds(L: Floats, centre: Floats) -> Floats:
+    """Σ from L, whose principal minors are the odds of each state against the centre."""
+    identity = np.eye(len(L))
+    return (identity - np.linalg.inv(identity + L)) * (1 - 2 * centre) + np.diag(centre)
+
+
+def odds_from_sigma(sigma: Floats, centre: Floats) -> Floats:
+    """The inverse of `sigma_from_odds`. The centre must have positive probability."""
+    identity = np.eye(len(sigma))
+    return np.linalg.inv(identity - (sigma - np.diag(centre)) * (1 - 2 * centre)) - identity
+
+
+class Likelihood:
+    """Rows of 0, 1 and NaN, laid out once for the many evaluations that a fit makes.
+
+    An impossible row gives −inf, and one of negative probability NaN; the gradient then means
+    nothing.
+    """
+
+    def __init__(self, rows: Floats, centre: Floats, *, compiled: bool | None = None) -> None:
+        self.centre = centre
+        self._identity = np.eye(len(centre))
+        self._missing = np.isnan(rows, order="C")
+        self._in_S = rows != centre
+        self._compiled = rows.size * len(centre) >= _COMPILE_FROM if compiled is None else compiled
+        if self._compiled:
+            self._order = np.argsort(self._in_S.sum(axis=1), kind="stable")
+            self._sizes = self._in_S.sum(axis=1)[self._order]
+            members = np.argsort(~self._in_S[self._order], axis=1, kind="stable")
+            self._members = members.astype(np.uint16)
+
+    def logpmf(self, L: Floats) -> Floats:
+        """log p(x) of each row."""
+        logs, _ = self._minors(L, np.empty(0))
+        return logs - np.linalg.slogdet(self._identity + L)[1]
+
+    def in_odds(self, L: Floats, weights: Floats) -> tuple[float, Floats]:
+        """The weighted sum of log p(x), and its gradient in L."""
+        logs, gradient = self._minors(L, weights)
+        total, N = weights.sum(), self._identity + L
+        value = weights @ logs - total * np.linalg.slogdet(N)[1]
+        return float(value), gradient - total * np.linalg.inv(N).T
+
+    def in_sigma(self, sigma: Floats, weights: Floats) -> tuple[float, Floats]:
+        """The weighted sum of log p(x), and its gradient in Σ."""
+        L = odds_from_sigma(sigma, self.centre)
+        value, gradient = self.in_odds(L, weights)
+        N = self._identity + L
+        return value, N.T @ gradient @ N.T * (1 - 2 * self.centre)
+
+    def _minors(self, L: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        """Each log det L_SS and, if there are weights, the gradient of their weighted sum."""
+        logs = np.full(len(self._in_S), np.nan)
+        gradient = np.zeros(L.shape)
+        if self._compiled:
+            from binarydist.numeric.kernels.compiled_gradient import minors
+
+            layout = self._order, self._sizes, self._members, self._missing
+            minors(np.ascontiguousarray(L), *layout, weights, logs, gradient)
+        left = np.flatnonzero(np.isnan(logs))
+        step = _STACK_ENTRIES // max(L.size, 1) + 1
+        for start in range(0, len(left), step):
+            some = left[start : start + step]
+            pairs, diagonals = _layout(self._in_S[some], self._missing[some])
+            matrices = L * pairs + diagonals
+            logs[some] = _log_determinants(matrices)
+            if len(weights) and np.isfinite(logs[some]).all():
+                gradient += np.einsum("n,nji->ij", weights[some], np.linalg.inv(matrices) * pairs)
+        return logs, gradient
+
+
+def _layout(kept: NDArray[np.bool_], shift: NDArray) -> tuple[NDArray[np.bool_], Floats]:
+    """`A * pairs + diagonals` are the kept parts of A + diag(shift), padded with the identity."""
+    pairs = kept[:, :, None] & kept[:, None, :]
+    return pairs, np.where(kept, shift, 1.0)[:, None] * np.eye(kept.shape[1])
+
+
+def _log_determinants(matrices: Floats, expected_signs: NDArray | int = 1) -> Floats:
+    signs, logs = np.linalg.slogdet(matrices)
+    return np.where(signs == -expected_signs, np.nan, logs)

@@ -1,0 +1,1 @@
+"""What can be known of one commuting coefficient, as a SymPy expression."""

@@ -1,0 +1,1 @@
+"""Integrating while multiplying: the plans, and what runs them."""

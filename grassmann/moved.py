@@ -1,0 +1,33 @@
+"""Where modules have gone. A pickle names the module of each class, and users keep pickles."""
+
+import sys
+from collections.abc import Mapping
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+MOVED = {
+    "grassmann.proofs": "grassmann",
+    "grassmann.proofs.tokens": "grassmann.notation.tokens",
+    "grassmann.proofs.verdicts": "grassmann.verifying.verdicts",
+}
+
+
+class Forwarder(MetaPathFinder, Loader):
+    """Imports a module's old name as a shell that asks its new home for every attribute."""
+
+    def __init__(self, homes: Mapping[str, str]) -> None:
+        self._homes = homes
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self, is_package=True) if name in self._homes else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        new = import_module(self._homes[module.__name__])
+        vars(module)["__getattr__"] = lambda name: getattr(new, name)
+
+
+def install(homes: Mapping[str, str] = MOVED) -> None:
+    # First in line, since an upgrade can leave an old folder behind with only caches in it.
+    sys.meta_path.insert(0, Forwarder(homes))

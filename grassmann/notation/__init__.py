@@ -1,0 +1,1 @@
+"""From what a person writes to one syntax tree, and from the tree to values."""

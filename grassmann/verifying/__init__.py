@@ -1,0 +1,1 @@
+"""Judging claims: verdicts, witnesses, slips, and files of claims."""
