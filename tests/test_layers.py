@@ -16,7 +16,7 @@ ROOT = Path(__file__).parent.parent
 # From the bottom up. Parts that share a level do not import each other.
 LEVELS = {
     "grassmann": [
-        "errors moved",
+        "errors moved jit",
         "algebra",
         "calculus derivation",
         "gaussian",
@@ -29,7 +29,8 @@ LEVELS = {
         "errors moved",
         "variables atomic",
         "symbolic numeric",
-        "any_dimension checking fitting files",
+        "files",
+        "any_dimension checking fitting",
         "paper plots sklearn",
         "cli",
     ],
@@ -37,10 +38,12 @@ LEVELS = {
 # A library, and the only places that may import it.
 CONFINED = {
     "binarydist": ("binarydist",),
-    "grassmann": ("grassmann", "binarydist.symbolic", "binarydist.paper", "binarydist.moved"),
+    "grassmann": ("grassmann", "binarydist.symbolic", "binarydist.paper"),
     "sympy": ("grassmann", "binarydist.symbolic", "binarydist.paper", "binarydist.checking"),
     "matplotlib": ("binarydist.plots", "binarydist.paper", "binarydist.cli"),
 }
+# These know nothing of the algebra, and serve both packages.
+SHARED = ("grassmann.jit", "grassmann.moved")
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path
     for package in LEVELS
@@ -108,7 +111,11 @@ def test_private_names_stay_in_their_module():
 
 @pytest.mark.parametrize("library", CONFINED)
 def test_libraries_stay_where_they_belong(library):
-    users = {module for module, name in IMPORTS if name.split(".")[0] == library}
+    users = {
+        module
+        for module, name in IMPORTS
+        if name.split(".")[0] == library and home(name) not in SHARED
+    }
     assert [module for module in users if not module.startswith(CONFINED[library])] == []
 
 
