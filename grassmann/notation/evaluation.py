@@ -2,8 +2,6 @@
 
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
@@ -12,33 +10,16 @@ import sympy as sp
 from sympy.tensor.indexed import IndexException
 
 from grassmann.algebra.element import Element
-from grassmann.errors import GrassmannError, InputError, SingularError, TooLargeError
+from grassmann.errors import InputError
 from grassmann.notation import arithmetic, functions
+from grassmann.notation.errors import located
 from grassmann.notation.scope import Scope, Value
 from grassmann.notation.sizes import MOST_DIGITS, require, text_limits
 from grassmann.notation.syntax import Node
-from grassmann.notation.tokens import ParseError, ParseLimitError, ParseSingularError, Place
 
 _DOUBLE_DIGITS = 17
 # Written without brackets, as in `exp a`, these would pass for symbols in a product.
 _NEVER_SYMBOLS = re.compile("exp|log|ln|sqrt|(sin|cos|tan)h?|det|tr|Pf|integrate|diff")
-
-
-@contextmanager
-def located(place: Place) -> Iterator[None]:
-    try:
-        yield
-    except ParseError:
-        raise
-    except TooLargeError as error:
-        # A text's limits are fixed, so the engine's advice on raising its own does not apply.
-        raise ParseLimitError(str(error).partition(". To raise")[0], place) from None
-    except SingularError as error:
-        raise ParseSingularError(str(error), place) from None
-    except GrassmannError as error:
-        raise ParseError(str(error), place) from None
-    except (RecursionError, OverflowError):
-        raise ParseLimitError("this is too large or too deeply nested", place) from None
 
 
 def evaluate(node: Node, scope: Scope) -> Value:

@@ -18,20 +18,12 @@ from grassmann.notation.functions import is_function
 from grassmann.notation.scope import KEYWORDS, Scope
 from grassmann.notation.spelling import letters
 from grassmann.notation.tokens import ParseError, ParseLimitError, Place, Token, tokenize
+from grassmann.notation.tree import Node
 
 MOST_NESTING = 100
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _OPERATORS = ("∫", "∂", "∂_")
 _BINARY = ("+", "-", "*", "/", "^", "=", ":=")
-
-
-class Node(NamedTuple):
-    """`text` is that of a number, a name or a function."""
-
-    kind: str
-    place: Place
-    parts: tuple["Node", ...] = ()
-    text: str = ""
 
 
 class Declaration(NamedTuple):

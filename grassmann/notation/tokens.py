@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from grassmann.errors import InputError, SingularError, TooLargeError
+from grassmann.notation.errors import ParseError, ParseLimitError
+from grassmann.notation.tree import Place
 
 MOST_CHARACTERS = 1_000_000
 
@@ -40,14 +41,6 @@ _HINTS = {
 }
 
 
-class Place(NamedTuple):
-    line: int
-    column: int
-
-    def __str__(self) -> str:
-        return f"line {self.line}, column {self.column}"
-
-
 class Token(NamedTuple):
     """`spaced` tells whether white space comes before it."""
 
@@ -59,25 +52,6 @@ class Token(NamedTuple):
     def __str__(self) -> str:
         ends = {"newline": "the end of the line", "end": "the end of the text"}
         return ends.get(self.kind) or repr(self.text[:40])
-
-
-class ParseError(InputError):
-    """Text that cannot be read or evaluated. `line` and `column` count from 1."""
-
-    def __init__(self, cause: str, place: Place) -> None:
-        super().__init__(cause, place)
-        self.line, self.column = place
-
-    def __str__(self) -> str:
-        return f"{self.args[1]}: {self.args[0]}"
-
-
-class ParseLimitError(ParseError, TooLargeError):
-    """Text that asks for more than the parser's limits allow."""
-
-
-class ParseSingularError(ParseError, SingularError):
-    """Text whose value is not defined, such as 1/0."""
 
 
 def tokenize(text: str) -> Iterator[Token]:
