@@ -8,6 +8,7 @@ from binarydist.errors import InputError
 from binarydist.fitting.moments.target import TOLERANCE, Target
 
 _LARGEST_LINEAR_PROGRAM_P = 12
+_ROUNDING = 1e-13
 
 
 def check_spectrum(target: Target) -> None:
@@ -53,15 +54,29 @@ def triple_beyond_sigma(target: Target) -> Target | None:
 
 
 def some_distribution_has(target: Target) -> bool | None:
-    """Whether any table has these moments, by a linear program; None if that is too large."""
+    """Whether any table has these moments; None if that is not settled.
+
+    A linear program finds the table that comes nearest. The solver's own verdict is no proof,
+    least of all for rare events, so its answer is checked. Yes takes a table that has the moments.
+    No takes a quadratic in x whose wanted mean is above its value at every state.
+    """
     if target.p > _LARGEST_LINEAR_PROGRAM_P:
         return None
     from scipy.optimize import linprog
 
-    states = np.array(list(product((0, 1), repeat=target.p))).T
-    i, j = np.triu_indices(target.p)
-    products = target.rho * target.cov_unit + np.outer(target.mu, target.mu)
-    np.fill_diagonal(products, target.mu)
-    A = np.vstack([states[i] * states[j], np.ones(2**target.p)])
-    result = linprog(np.zeros(2**target.p), A_eq=A, b_eq=[*products[i, j], 1])
-    return {0: True, 2: False}.get(result.status)
+    states = np.array(list(product((0, 1), repeat=target.p)))
+    z = ((states - target.mu) / np.sqrt(target.cov_unit.diagonal())).T
+    i, j = np.triu_indices(target.p, 1)
+    A = np.vstack([np.ones(len(states)), z, z[i] * z[j]])
+    wanted = np.concatenate([[1], np.zeros(target.p), target.rho[i, j]])
+    sizes, misses = np.abs(A).max(axis=0), np.eye(len(A))
+    cost = np.concatenate([np.zeros(len(states)), np.ones(2 * len(A))])
+    result = linprog(cost, A_eq=np.hstack([A / sizes, misses, -misses]), b_eq=wanted)
+    if not result.success:
+        return None
+    table = np.maximum(result.x[: len(states)], 0) / sizes
+    if np.abs(A @ table - wanted).max() <= TOLERANCE:
+        return True
+    y = result.eqlin.marginals
+    greatest = (y @ A + _ROUNDING * np.abs(y) @ np.abs(A)).max()
+    return False if y @ wanted - greatest > TOLERANCE * np.abs(y).max() else None

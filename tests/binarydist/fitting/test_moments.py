@@ -3,12 +3,14 @@ from itertools import product
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.optimize import OptimizeResult
 from scipy.stats import entropy
 
 from binarydist.errors import BinaryDistError, InputError, TooLargeError
 from binarydist.fitting.moments import MomentsWarning, from_moments
 from binarydist.fitting.moments.arguments import checked_target
 from binarydist.fitting.moments.entropy import entropy_deficit, independent_table, signed_table
+from binarydist.fitting.moments.feasibility import some_distribution_has
 from binarydist.fitting.moments.large import any_valid
 from binarydist.numeric import GrassmannBinary
 from binarydist.paper import PAPER_CORRELATIONS, PAPER_MEANS, PAPER_SIGMA
@@ -229,3 +231,31 @@ def test_the_signed_table_and_its_gradient_against_the_definition(p):
     up, down = (entropy_deficit(sigma + s * step, independent, 0.1)[0] for s in (1, -1))
     gradient = entropy_deficit(sigma, independent, 0.1)[1]
     assert (gradient * step).sum() == pytest.approx((up - down) / 2, rel=1e-5)
+
+
+def rare_target(seed):
+    """The moments of a table with few states, whose means are near 1e-6."""
+    rng = np.random.default_rng(seed)
+    p = rng.integers(4, 8)
+    X = np.vstack([np.zeros(p), np.ones(p), rng.random((p + 2, p)) < 0.4])
+    table = np.append(0, 10 ** rng.uniform(-8, -5.5, len(X) - 1))
+    table[0] = 1 - table.sum()
+    mean = table @ X
+    cov = (X - mean).T * table @ (X - mean)
+    return checked_target(mean, None, cov, None, within_bounds=False)
+
+
+def test_the_moments_of_a_real_table_are_never_called_impossible():
+    verdicts = [some_distribution_has(rare_target(seed)) for seed in range(100)]
+    assert False not in verdicts
+    assert verdicts.count(True) > 90
+
+
+@pytest.mark.parametrize("status", [0, 2])
+def test_the_solver_is_not_taken_at_its_word(status, monkeypatch):
+    def wrong(cost, A_eq, b_eq):
+        duals = OptimizeResult(marginals=np.ones(len(b_eq)))
+        return OptimizeResult(status=status, success=not status, x=0 * cost, eqlin=duals)
+
+    monkeypatch.setattr("scipy.optimize.linprog", wrong)
+    assert some_distribution_has(rare_target(0)) is None
