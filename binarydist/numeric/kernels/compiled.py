@@ -4,8 +4,6 @@ The factorisation Σ − diag(1 − x) = LU is Crout's, in tiles of 4 × 4. A ti
 all of its updates in sixteen registers, and is written once. L and Uᵀ are stored alike, as
 [tile row, k, entry of the tile, lane], so that the inner loop reads both in sequence and one
 routine computes both.
-
-Numba's cache watches this file alone: touch it after changing `vectors` or `reference`.
 """
 
 from typing import Any
@@ -15,7 +13,6 @@ import numpy as np
 from binarydist.numeric.inputs.parameter import Floats, Parameter
 from binarydist.numeric.inputs.rows import MISSING, Codes
 from binarydist.numeric.kernels import compiled_table
-from binarydist.numeric.kernels.jit import inlined, kernel, subroutine
 from binarydist.numeric.kernels.reference import (
     LARGE_INVERSE,
     LIKELY_LOG,
@@ -35,6 +32,7 @@ from binarydist.numeric.kernels.simd import (
     store,
     where_less,
 )
+from grassmann.jit import inlined, kernel, subroutine
 
 # x_k is 1 where its threshold is below P(x_k = 1 | …). A uniform threshold draws; these follow.
 _SKIP = np.inf

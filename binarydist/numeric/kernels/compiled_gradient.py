@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binarydist.numeric.inputs.parameter import Floats
-from binarydist.numeric.kernels.jit import kernel, subroutine
 from binarydist.numeric.kernels.simd import LANES, fill_lanes, load_lanes, store, where_less
+from grassmann.jit import kernel, subroutine
 
 _GROWTH_LIMIT = 1e8  # past this, elimination without pivoting has lost half of the digits
 

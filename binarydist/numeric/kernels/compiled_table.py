@@ -3,8 +3,8 @@
 import numpy as np
 
 from binarydist.numeric.inputs.parameter import ROUNDING, Floats, Parameter
-from binarydist.numeric.kernels.jit import kernel
 from binarydist.numeric.kernels.reference import LEAST_TRUST, SMALL_PIVOT
+from grassmann.jit import kernel
 
 
 def table(parameter: Parameter, out: Floats, first: int) -> None:

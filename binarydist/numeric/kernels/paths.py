@@ -99,7 +99,7 @@ def table(parameter: Parameter) -> Floats:
         )
     result = allocate((2**p,), np.float64, f"a table of {p} variables")
     name = parameter.path or ("compiled" if p >= WORTH_COMPILING_TABLE_P else "reference")
-    path = _module(name)
+    path = _module(_usable(name, p))
 
     def work(span: tuple[int, int]) -> None:
         out = result[slice(*span)]
@@ -136,7 +136,7 @@ def _work(p: int) -> int:
 def _plan(parameter: Parameter, n: int) -> tuple[ModuleType, int, int]:
     """The path for n rows, the rows to a block, and the most threads to use."""
     p = max(parameter.p, 1)
-    name = parameter.path or _fastest(p, n)
+    name = _usable(parameter.path or _fastest(p, n), p)
     if name != "compiled":
         return _module(name), BLOCK_ENTRIES // p**2, 1
     size = max(min(BLOCK_WORK // _work(p), BLOCK_ENTRIES // p) // 8 * 8, FEWEST_COMPILED_ROWS)
@@ -150,7 +150,22 @@ def _fastest(p: int, n: int) -> str:
         return "blocked"
     if n * _work(p) >= WORTH_COMPILING and n >= FEWEST_COMPILED_ROWS:
         return "compiled"
+    return _uncompiled(p)
+
+
+def _uncompiled(p: int) -> str:
     return "reference" if p <= 32 else "blocked"
+
+
+def _usable(name: str, p: int) -> str:
+    return _uncompiled(p) if name == "compiled" and not can_compile() else name
+
+
+def can_compile() -> bool:
+    """False under NUMBA_DISABLE_JIT. Asking loads Numba."""
+    from grassmann import jit
+
+    return jit.ENABLED
 
 
 def _module(name: str) -> ModuleType:

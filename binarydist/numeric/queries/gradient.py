@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binarydist.numeric.inputs.parameter import Floats
+from binarydist.numeric.kernels.paths import can_compile
 
 _COMPILE_FROM = 20_000  # matrix entries in all; less work than this is left to NumPy
 _STACK_ENTRIES = 2**21
@@ -59,7 +60,10 @@ class AllStates:
 
     def in_sigma(self, sigma: Floats, weights: Floats) -> tuple[float, Floats]:
         """The sum and its gradient in Σ. The sum is −inf unless every p(x) is positive."""
-        from binarydist.numeric.kernels.compiled_gradient import branch, merge
+        if can_compile():
+            from binarydist.numeric.kernels.compiled_gradient import branch, merge
+        else:
+            from binarydist.numeric.kernels.reference_gradient import branch, merge
 
         table, self._root[...] = self._table, sigma
         table[0] = 1.0
@@ -97,7 +101,8 @@ class Likelihood:
         self._identity = np.eye(len(centre))
         self._missing = np.isnan(rows, order="C")
         self._in_S = rows != centre
-        self._compiled = rows.size * len(centre) >= _COMPILE_FROM if compiled is None else compiled
+        compiled = rows.size * len(centre) >= _COMPILE_FROM if compiled is None else compiled
+        self._compiled = compiled and can_compile()
         if self._compiled:
             self._order = np.argsort(self._in_S.sum(axis=1), kind="stable")
             self._sizes = self._in_S.sum(axis=1)[self._order]

@@ -64,8 +64,10 @@ def test_zero_and_negative_probabilities_are_not_hidden(compiled):
     assert_allclose(likelihood.logpmf(np.diag([0, -0.5, 1])), [-np.inf, np.nan, 0])
 
 
+@pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize("p", [1, 2, 7])
-def test_the_sum_over_all_states_agrees_with_the_reference(p):
+def test_the_sum_over_all_states_agrees_with_the_reference(p, compiled, monkeypatch):
+    monkeypatch.setattr("grassmann.jit.ENABLED", compiled)
     sigma, _, weights, _ = problem(p, 2**p)
     expected = Definition(np.array(list(product((0.0, 1.0), repeat=p)))).in_sigma(sigma, weights)
     value, gradient = AllStates(p).in_sigma(sigma, weights)

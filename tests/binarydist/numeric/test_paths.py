@@ -124,9 +124,17 @@ def test_small_inputs_load_neither_numba_nor_sympy():
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
-def test_a_kernel_compiles_with_nowhere_to_cache():
-    from binarydist.numeric.kernels.jit import kernel
-
-    namespace = {}
-    exec("def double(x): return 2 * x", namespace)  # it has no file, and so no cache folder
-    assert kernel(namespace["double"])(21) == 42
+def test_large_work_runs_with_numba_switched_off(monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    script = (
+        "import numpy as np, binarydist as bd\n"
+        "from binarydist.numeric.queries.gradient import Likelihood, odds_from_sigma\n"
+        "sigma = np.eye(18) / 2 + np.eye(18, k=1) / 5 - np.eye(18, k=-1) / 5\n"
+        "d, centre = bd.GrassmannBinary(sigma), np.zeros(18)\n"
+        "X = d.sample(2000, rng=0)\n"
+        "logs = np.log(d.table()[X @ 2 ** np.arange(17, -1, -1)])\n"
+        "assert np.allclose(d.logpmf(X), logs)\n"
+        "L = odds_from_sigma(sigma, centre)\n"
+        "assert np.allclose(Likelihood(1.0 * X, centre).logpmf(L), logs)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
