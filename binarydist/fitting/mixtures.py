@@ -25,7 +25,7 @@ from binarydist.fitting.candidate import (
 from binarydist.fitting.families import Smooth
 from binarydist.fitting.parallel import run_tasks
 from binarydist.fitting.sample import Sample
-from binarydist.fitting.single import Settings, search_single
+from binarydist.fitting.single import Settings, resume, search_single
 from binarydist.numeric.inputs.parameter import Floats
 from binarydist.numeric.queries.gradient import Likelihood
 
@@ -67,7 +67,7 @@ def search_mixture(
     winner = max(best.values(), key=lambda candidate: candidate.score)
     if train is not sample:
         try:
-            (refitted,) = run([lambda _: winner.refit(sample)], description="all rows")
+            (refitted,) = run([partial(resume, winner, sample)], description="all rows")
         except Interrupted:  # its score is on other rows than those in `found`
             raise KeyboardInterrupt from None
         stopped = len(winner.sigmas) > 1  # by the held-out rows, at the round just replayed

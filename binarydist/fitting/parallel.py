@@ -13,15 +13,18 @@ from typing import Any, TypeVar
 
 import numpy as np
 import scipy.linalg  # noqa: F401  # SciPy's own BLAS must be loaded before it can be limited
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs
+from joblib.parallel import get_active_backend
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from binarydist.errors import InputError
 from binarydist.numeric.inputs.arguments import checked_rng
+from binarydist.numeric.kernels.threads import spans
 
 Result = TypeVar("Result")
 
+_BATCH = 2  # tasks for each worker, where a backend returns only whole lists
 _IN_TASK = ContextVar("in_task", default=False)
 
 
@@ -35,6 +38,7 @@ def run_tasks(
     """Call each task with its own generator, and yield the results in order.
 
     `n_jobs` and the backend are joblib's. Tasks that start more tasks run those in place.
+    Some backends use plain pickle, so a task that may leave the process must not be a lambda.
 
     >>> dice = [lambda rng: int(rng.integers(6))] * 5
     >>> list(run_tasks(dice, 0)) == list(run_tasks(dice, 0))
@@ -45,10 +49,10 @@ def run_tasks(
     if in_task():
         yield from (task(np.random.default_rng(seed)) for task, seed in jobs)
         return
-    parallel = Parallel(checked_jobs(n_jobs), return_as="generator", max_nbytes=None)
+    calls = [delayed(_run)(task, seed) for task, seed in jobs]
     # With `disable=None`, tqdm draws only if stderr is a terminal.
     with tqdm(total=len(tasks), desc=description, disable=None, leave=False, delay=1) as bar:
-        for result in parallel(delayed(_run)(task, seed) for task, seed in jobs):
+        for result in _results(calls, checked_jobs(n_jobs)):
             bar.update()
             yield result
 
@@ -63,6 +67,16 @@ def checked_jobs(n_jobs: Any) -> int | None:
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise InputError(f"n_jobs must be a number of workers, or -1 for all cores, not {n_jobs!r}")
     return None if n_jobs is None else int(n_jobs)
+
+
+def _results(calls: list[Any], n_jobs: int | None) -> Iterator[Any]:
+    """Results as soon as the backend can hand them over, so that Ctrl-C loses few."""
+    if get_active_backend()[0].supports_return_generator:
+        yield from Parallel(n_jobs, return_as="generator", max_nbytes=None)(calls)
+        return
+    with Parallel(n_jobs, max_nbytes=None) as parallel:
+        for start, stop in spans(len(calls), _BATCH * effective_n_jobs(parallel.n_jobs)):
+            yield from parallel(calls[start:stop])
 
 
 def _run(task: Callable[[np.random.Generator], Result], seed: np.random.SeedSequence) -> Result:

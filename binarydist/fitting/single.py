@@ -56,11 +56,11 @@ def search_single(
     if polishing:
         finishes = [partial(_polish, ranked[-1], sample, settings.limit)]
     else:
-        finishes = [partial(_resume, leader, sample) for leader in leaders]
+        finishes = [partial(resume, leader, sample) for leader in leaders]
     for candidate in run(finishes, description="finishing"):
         found.append(candidate)
     if polishing and found[-1].score + _TIE < ranked[-1].score and ranked[-1].method != "free":
-        found.extend(run([partial(_resume, ranked[-1], sample)]))  # the barrier led it astray
+        found.extend(run([partial(resume, ranked[-1], sample)]))  # the barrier led it astray
     return max(found[1:], key=lambda candidate: candidate.score + _TIE * candidate.converged)
 
 
@@ -121,5 +121,6 @@ def _polish(leader: Candidate, sample: Sample, limit: int, _: np.random.Generato
     return barrier.polish(leader.sigmas[0], sample, barriers=barrier.stages(sample.p), limit=limit)
 
 
-def _resume(leader: Candidate, sample: Sample, _: np.random.Generator) -> Candidate:
+def resume(leader: Candidate, sample: Sample, _: np.random.Generator) -> Candidate:
+    """The task of repeating a candidate's last search on this sample."""
     return leader.refit(sample)

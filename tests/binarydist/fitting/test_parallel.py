@@ -1,10 +1,12 @@
 import io
 import sys
+from functools import cache
 from itertools import count
 
 import numpy as np
 import pytest
 from joblib import parallel_config
+from joblib.parallel import ThreadingBackend
 from numpy.testing import assert_array_equal
 from tqdm import tqdm
 
@@ -30,6 +32,9 @@ def restarts_bootstrap_and_study():
     return np.hstack([*result.distribution.sigma, mixture.distribution.table(), *errors, study])
 
 
+in_one_process = cache(restarts_bootstrap_and_study)
+
+
 def test_a_dask_cluster_gives_the_same_bits():
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
@@ -41,13 +46,25 @@ def test_a_dask_cluster_gives_the_same_bits():
         remote = restarts_bootstrap_and_study()
         executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert sum(executed.values()) >= 4
-    assert_array_equal(remote, restarts_bootstrap_and_study())
+    assert_array_equal(remote, in_one_process())
 
 
-def test_threads_give_the_same_bits():
-    with parallel_config(backend="threading"):
-        threaded = fit(X, rng=0, starts=2, n_jobs=2)
-    assert_array_equal(threaded.distribution.sigma, fit(X, rng=0, starts=2).distribution.sigma)
+@pytest.mark.parametrize("backend", ["sequential", "threading", "loky", "multiprocessing"])
+def test_every_backend_gives_the_same_bits(backend):
+    with parallel_config(backend=backend, n_jobs=2):
+        assert_array_equal(restarts_bootstrap_and_study(), in_one_process())
+
+
+def test_a_backend_that_returns_only_lists_still_hands_results_over_early():
+    class Lists(ThreadingBackend):
+        supports_return_generator = False
+
+    started = []
+    with parallel_config(backend=Lists(), n_jobs=2):
+        results = run_tasks([started.append] * 20, 0)
+        next(results)
+        assert 0 < len(started) < 20
+        assert len(list(results)) == 19
 
 
 def test_each_task_has_its_own_stream():
