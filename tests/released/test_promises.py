@@ -25,7 +25,10 @@ def files(suffix):
 def assert_answers_as_before(sample, path):
     _, ask = stored.SAMPLES[path.stem]
     expected = recorded(path.parent, "answers")[path.stem]
-    assert stored.flat(ask(sample)) == pytest.approx(expected, rel=1e-9, nan_ok=True)
+    assert stored.flat(ask(sample)) == [
+        pytest.approx(each, rel=1e-9, nan_ok=True) if isinstance(each, float) else each
+        for each in expected
+    ]
 
 
 def accepts_every_old_call(old, new):
