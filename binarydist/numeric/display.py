@@ -23,7 +23,7 @@ class _Table:
 
 
 def text_summary(model: Any) -> str:
-    """A `GrassmannBinary` or a `Mixture` in a few aligned tables."""
+    """A model in a few aligned tables."""
     tables = (aligned([table.header, *table.rows], table.labels) for table in _tables(model))
     return "\n\n".join([_title(model), *tables])
 
@@ -57,14 +57,23 @@ def aligned(lines: Sequence[Sequence[str]], labels: int = 1) -> str:
 
 
 def _title(model: Any) -> str:
-    parts = getattr(model, "components", [model])
+    parts = getattr(model, "components", [getattr(model, "base", model)])
     kind = "One component" if len(parts) == 1 else f"A mixture of {len(parts)} components"
+    size = f"{model.p} variable{'s' * (model.p != 1)}"
     validity = "Valid." if all(part.validity for part in parts) else "Its validity is UNKNOWN."
-    return f"{kind} over {model.p} variable{'s' * (model.p != 1)}. {validity}"
+    if hasattr(model, "covariates"):
+        return (
+            f"A regression of {size} on {', '.join(map(printable, model.covariates.names))}. "
+            f"{validity}\nEach odds ratio is conditional on the other variables and covariates."
+            "\nP(1), correlations and Σ are those at the covariates' centre."
+        )
+    return f"{kind} over {size}. {validity}"
 
 
 def _tables(model: Any) -> list[_Table]:
     names = list(map(printable, model.names))
+    if hasattr(model, "covariates"):
+        return [_odds_ratios(model, names), _terms(model.covariates), *_tables(model.base)]
     tables = [_means(model, names), _strongest(model.corr(), names)]
     if hasattr(model, "components"):
         parts = enumerate(zip(model.weights, model.components, strict=True), 1)
@@ -78,8 +87,31 @@ def _tables(model: Any) -> list[_Table]:
     return [table for table in tables if table.rows]
 
 
+@np.errstate(over="ignore")
+def _odds_ratios(model: Any, names: list[str]) -> _Table:
+    rows = [
+        [name, printable(term), f"{value:z.4g}", f"{np.exp(value):.4g}"]
+        for name, column in zip(names, model.coefficients.T, strict=True)
+        for term, value in zip(model.covariates.terms, column, strict=True)
+    ]
+    return _Table(["variable", "term", "coefficient", "odds ratio"], rows, labels=2)
+
+
+def _terms(covariates: Any) -> _Table:
+    against = {name: levels[0] for name, levels in covariates.levels.items()}
+    columns = zip(covariates.terms, covariates.sources, covariates.centre, strict=True)
+    rows = [
+        [printable(term), printable(against.get(name, "1 less")), f"{centre:z.6g}"]
+        for term, name, centre in columns
+    ]
+    return _Table(["term", "against", "centre"], rows, labels=2)
+
+
 def _means(model: Any, names: list[str]) -> _Table:
-    codings = [list(map(printable, model.codings.get(name, "01"))) for name in model.names]
+    codings = [
+        [printable(label) or "(blank)" for label in model.codings.get(name, "01")]
+        for name in model.names
+    ]
     rows = [[n, *c, f"{mean:.4f}"] for n, c, mean in zip(names, codings, model.mean(), strict=True)]
     if all(coding == ["0", "1"] for coding in codings):
         return _Table(["variable", "P(1)"], [[row[0], row[-1]] for row in rows])

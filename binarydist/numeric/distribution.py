@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from binarydist.errors import ImpossibleEventError, InputError, InputTypeError
 from binarydist.numeric import constructors
-from binarydist.numeric.inputs.arguments import checked_count, checked_rng
+from binarydist.numeric.inputs.arguments import checked_count, checked_rng, per_variable
 from binarydist.numeric.inputs.parameter import Floats, Parameter, square_matrix
 from binarydist.numeric.inputs.rows import NegativeStateError
 from binarydist.numeric.kernels import blocked, paths
 from binarydist.numeric.kernels.threads import spans
 from binarydist.numeric.model import Model
-from binarydist.numeric.queries import conditioning, counts, gauge, information, moments
+from binarydist.numeric.queries import conditioning, counts, fields, gauge, information, moments
 from binarydist.numeric.validity.verdict import (
     BY_CONSTRUCTION,
     UnknownValidityWarning,
@@ -184,6 +184,19 @@ class GrassmannBinary(Model):
         return self._derive(
             conditioning.flipped(self._parameter, indices), self._variables, indices
         )
+
+    def tilt(self, h: Any) -> Self:
+        """The distribution p(x) e^(h·x), normalised. Variables that a mapping omits get h = 0."""
+        field = per_variable(h, self._variables, "h", default=0)
+        with self._naming_states():
+            return self._derive(fields.tilted(self._parameter, field), self._variables)
+
+    def generating_function(self, t: Any) -> Any:
+        """E ∏ t_i^x_i, for one real or complex t or for each row. A mapping's default is 1."""
+        points = per_variable(t, self._variables, "t", default=1, any_points=True)
+        with self._naming_states():
+            values = fields.generating_function(self._parameter, np.atleast_2d(points))
+        return values if points.ndim == 2 else values[0].item()
 
     def conditional_mean(self, X: Any) -> Floats:
         """X with each NaN replaced by P(1 | the observed entries of its row)."""

@@ -10,13 +10,15 @@ import numpy as np
 from binarydist.atomic import FilePath, checked_path
 from binarydist.errors import BinaryDistError, InputError, TooLargeError
 from binarydist.numeric.distribution import GrassmannBinary, trusted
+from binarydist.numeric.inputs.covariates import Covariates
 from binarydist.numeric.mixture import Mixture
+from binarydist.numeric.regression import Regression
 from binarydist.numeric.saving import FORMAT_VERSION, checked_codings, checksum
 from binarydist.numeric.validity.verdict import UnknownValidityWarning, Validity
 
 MAX_BYTES = 2**30
 
-Model = GrassmannBinary | Mixture
+Model = GrassmannBinary | Mixture | Regression
 
 
 def load(path: FilePath) -> Model:
@@ -31,7 +33,8 @@ def load(path: FilePath) -> Model:
     except BinaryDistError as error:
         error.args = (f"{os.fspath(path)}: {error}",)
         raise
-    parts = model.components if isinstance(model, Mixture) else [model]
+    plain = model.base if isinstance(model, Regression) else model
+    parts = plain.components if isinstance(plain, Mixture) else [plain]
     for reason in {part.validity.reason for part in parts if not part.validity}:
         warnings.warn(f"Σ may not be valid: {reason}", UnknownValidityWarning, stacklevel=2)
     return model
@@ -55,17 +58,19 @@ def _document(data: bytes) -> dict[str, Any]:
             f"the file has format_version {version:g}, which is newer than the {FORMAT_VERSION} "
             "that this version of binarydist reads; upgrade it"
         )
-    if type(version) is not float or version != FORMAT_VERSION:
+    if type(version) is not float or version not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"the file is damaged: its format_version is {version!r}")
     return document
 
 
 def _model(document: dict[str, Any]) -> Model:
     kind, names = _field(document, "kind", str), _field(document, "names", list)
-    if kind not in ("GrassmannBinary", "Mixture"):
-        raise InputError(f'"kind" must be "GrassmannBinary" or "Mixture", not {kind!r}')
+    if kind not in ("GrassmannBinary", "Mixture", "Regression"):
+        raise InputError(
+            f'"kind" must be "GrassmannBinary", "Mixture" or "Regression", not {kind!r}'
+        )
     records = _field(document, "components", list) if kind == "Mixture" else [document]
-    matrices = [_sigma(record) for record in records]
+    matrices = [_matrix(record, "sigma", 0) for record in records]
     if "checksum" not in document:
         with warnings.catch_warnings(action="ignore", category=UnknownValidityWarning):
             parts = [GrassmannBinary(sigma, names) for sigma in matrices]  # `load` warns
@@ -77,7 +82,12 @@ def _model(document: dict[str, Any]) -> Model:
             "the file is damaged, or was edited after it was saved: its checksum does not match. "
             'To load an edited model and have it checked afresh, delete the "checksum" line'
         )
-    model = Mixture(parts, _field(document, "weights", list)) if kind == "Mixture" else parts[0]
+    model: Model = parts[0]
+    if kind == "Mixture":
+        model = Mixture(parts, _field(document, "weights", list))
+    elif kind == "Regression":
+        coefficients = _matrix(document, "coefficients", len(names))
+        model = Regression(parts[0], coefficients, _covariates(document))
     model.codings = checked_codings(document.get("codings", {}), model.names)
     return model
 
@@ -91,12 +101,30 @@ def _field(record: Any, key: str, kind: type) -> Any:
     return record[key]
 
 
-def _sigma(record: Any) -> Any:
-    rows = _field(record, "sigma", list)
+def _matrix(record: Any, key: str, columns_if_empty: int) -> Any:
+    rows = _field(record, key, list)
     for i, row in enumerate(rows):
         if not isinstance(row, list) or not set(map(type, row)) <= {float}:
-            raise InputError(f'the file is damaged: row {i + 1} of "sigma" is not all numbers')
-    return rows or np.empty((0, 0))
+            raise InputError(f'the file is damaged: row {i + 1} of "{key}" is not all numbers')
+    return rows or np.empty((0, columns_if_empty))
+
+
+def _covariates(document: dict[str, Any]) -> Covariates:
+    record = _field(document, "covariates", dict)
+    given, centre = _field(record, "names", list), _field(record, "centre", list)
+    names, levels = Covariates.numeric(len(given), given).names, {}
+    for name in _field(record, "levels", dict):
+        own = levels[name] = tuple(_field(record["levels"], name, list))
+        if name not in names or set(map(type, own)) != {str} or len(set(own)) < len(own):
+            raise InputError(
+                f"the file is damaged: the levels of {name!r} must be different texts, and belong "
+                "to a covariate"
+            )
+    is_finite = set(map(type, centre)) <= {float} and np.isfinite(centre).all()
+    covariates = Covariates(names, levels, np.array(centre if is_finite else ()))
+    if not is_finite or len(centre) != len(covariates.terms):
+        raise InputError('the file is damaged: "centre" must have a finite number for each term')
+    return covariates
 
 
 def _validity(record: dict[str, Any]) -> Validity:

@@ -11,17 +11,22 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import entr
+from scipy.special import entr, softmax
 
 from binarydist.errors import InputError, InputTypeError, TooLargeError
 from binarydist.numeric.distribution import Evidence, GrassmannBinary
-from binarydist.numeric.inputs.arguments import checked_count, checked_rng, checked_weights
+from binarydist.numeric.inputs.arguments import (
+    checked_count,
+    checked_rng,
+    checked_weights,
+    per_variable,
+)
 from binarydist.numeric.inputs.parameter import Floats
 from binarydist.numeric.inputs.rows import MISSING, Rows, states_at
 from binarydist.numeric.kernels import paths
 from binarydist.numeric.kernels.threads import spans
 from binarydist.numeric.model import Model
-from binarydist.numeric.queries import moments
+from binarydist.numeric.queries import fields, moments
 from binarydist.numeric.queries.information import Estimate
 from binarydist.variables import Selection, Variables
 
@@ -137,6 +142,20 @@ class Mixture(Model):
         indices = self._variables.indices(variables)
         parts = [part.flip(indices) for part in self._components]
         return type(self)(parts, self._weights)._inherit(self, indices)
+
+    def tilt(self, h: Any) -> Self:
+        """The distribution p(x) e^(h·x), normalised. Components left with no weight drop out."""
+        field = per_variable(h, self._variables, "h", default=0)
+        logs, present = fields.log_weights(field[None]), np.flatnonzero(self._weights)
+        gains = [fields.log_mean_weight(self._components[k]._parameter, logs)[0] for k in present]
+        shares = softmax(np.log(self._weights[present]) + np.subtract(gains, max(gains)))
+        parts = [self._components[k].tilt(field) for k in present[shares > 0]]
+        return type(self)(parts, shares[shares > 0])._inherit(self)
+
+    def generating_function(self, t: Any) -> Any:
+        """E ∏ t_i^x_i, for one real or complex t or for each row. A mapping's default is 1."""
+        pairs = zip(self._weights.tolist(), self._components, strict=True)
+        return sum(weight * part.generating_function(t) for weight, part in pairs if weight)
 
     def mean(self) -> Floats:
         """P(x_i = 1) for each variable."""

@@ -1,4 +1,4 @@
-"""What a single distribution and a mixture have in common."""
+"""What a single distribution, a mixture and a regression have in common."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
@@ -16,6 +16,7 @@ class Model(ABC):
     """A distribution over named binary variables."""
 
     _kind: ClassVar[str]  # in a saved file
+    _format_version: ClassVar[int] = 1  # the oldest that can hold this kind
     _variables: Variables
 
     codings: Mapping[str, Coding] = MappingProxyType({})
@@ -46,7 +47,7 @@ class Model(ABC):
 
     def _rows(self, X: Any) -> Rows:
         check_codings(X, self.codings)
-        return Rows(X, self._variables)
+        return Rows(X, self._variables, self.codings)
 
     def _inherit(self, parent: "Model", flipped: Iterable[int] = ()) -> Self:
         """Take a parent's labels. A flip exchanges them, unless they are just 0 and 1."""
@@ -62,4 +63,4 @@ def model_json(model: Model) -> str:
     """The text that `save` writes."""
     codings = checked_codings(model.codings, model.names)
     labels = {"kind": model._kind, "names": list(model.names), "codings": codings}
-    return as_json(labels | model._saved_numbers())
+    return as_json(labels | model._saved_numbers(), model._format_version)

@@ -11,21 +11,23 @@ from typing import Any
 
 from binarydist.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest, which adds the regression
 
 _CONTENT = ("kind", "names", "codings", "sigma", "validity", "weights", "components")
+_REGRESSION_CONTENT = (*_CONTENT, "covariates", "coefficients")
 
 
-def as_json(content: dict[str, Any]) -> str:
+def as_json(content: dict[str, Any], version: int) -> str:
     """The text of a file, from what a model says of itself."""
     # The checksum comes early so that deleting its line leaves valid JSON.
-    text = _layout({"format_version": FORMAT_VERSION, "checksum": checksum(content)} | content)
+    text = _layout({"format_version": version, "checksum": checksum(content)} | content)
     return f"{text}\n".encode(errors="backslashreplace").decode()  # A lone surrogate is escaped.
 
 
 def checksum(document: dict[str, Any]) -> str:
     """A digest of the content, which spacing, the order of keys and number style do not change."""
-    content = {key: document[key] for key in _CONTENT if key in document}
+    keys = _REGRESSION_CONTENT if document.get("kind") == "Regression" else _CONTENT
+    content = {key: document[key] for key in keys if key in document}
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 

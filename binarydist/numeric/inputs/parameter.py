@@ -71,6 +71,10 @@ class Parameter:
         meant = np.abs(1 - mean) > ROUNDING * magnitude
         return np.array([np.where(meant, capped, magnitude), magnitude])
 
+    def unbalanced(self, matrix: Floats) -> Floats:
+        """A matrix that was computed from `balanced`, in the scaling of Σ as given."""
+        return np.ldexp(matrix, -self._shifts)
+
     def select(self, indices: Iterable[int]) -> Self:
         """The parameter of a marginal distribution."""
         kept = np.fromiter(indices, np.intp)

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binarydist.errors import ImpossibleEventError, InputError, InputTypeError, InvalidSigmaError
-from binarydist.variables import Coding, Variables
+from binarydist.numeric.inputs.labels import decoded
+from binarydist.variables import PLAIN, Coding, Variables
 
 Codes = NDArray[np.int8]  # 0, 1 or MISSING
 MISSING = -1
@@ -25,14 +26,28 @@ class Rows:
            [-1,  1]], dtype=int8)
     """
 
-    def __init__(self, X: Any, variables: Variables | None = None) -> None:
-        """Without `variables`, they are the columns of a data frame or else x1, x2, …"""
+    def __init__(
+        self,
+        X: Any,
+        variables: Variables | None = None,
+        codings: Mapping[str, Coding] | None = None,
+    ) -> None:
+        """Without `variables`, they are the columns of a data frame or else x1, x2, …
+
+        With `codings`, named columns may hold labels.
+        """
         known = Variables(()) if variables is None else variables
         labels = known.labels_of(X) if variables is None or variables.names else []
         self._columns: list[NDArray[Any]] = []
         if labels:
             self.variables = variables or Variables.named(len(labels), map(str, labels))
             self._columns = [_array(X[label]) for label in self.variables.matched(labels)]
+            if codings is not None:
+                in_frame = hasattr(X, "columns") and hasattr(X, "dtypes")
+                self._columns = [
+                    decoded(column, name, codings.get(name, PLAIN), in_frame=in_frame)
+                    for name, column in zip(self.variables.names, self._columns, strict=True)
+                ]
             shapes = {column.shape for column in self._columns}
             if len(shapes) > 1:
                 raise InputError("the columns differ in length")

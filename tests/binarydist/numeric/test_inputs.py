@@ -4,6 +4,7 @@ import pickle
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -98,3 +99,14 @@ def test_a_model_cannot_be_changed_and_survives_pickling():
         assert_array_equal(model.sigma, SIGMA)
         with pytest.raises(ValueError, match="read-only"):
             model.sigma[0, 0] = 0.9
+
+
+def test_named_columns_may_hold_the_models_labels():
+    d = GrassmannBinary(np.diag([0.1, 0.2, 0.3]), ["sex", "smokes", "tick"])
+    d.codings = {"sex": ("F", "M"), "tick": ("", "x")}
+    frame = pd.DataFrame({"sex": ["m", "F"], "smokes": ["Yes", None], "tick": [None, "x"]})
+    for X in (frame, frame.astype("category"), frame.convert_dtypes()):
+        assert_allclose(d.pmf(X), [0.1 * 0.2 * 0.7, 0.9 * 0.3])
+    assert d.pmf({"sex": "M", "smokes": 0, "tick": None}) == pytest.approx(0.08)
+    with pytest.raises(InputError, match=r"column 'sex' must be 'F' or 'M'.*like=model"):
+        d.pmf(frame.assign(sex="yes"))

@@ -16,6 +16,7 @@ from binarydist.numeric.validity.verdict import BY_CONSTRUCTION, UNKNOWN
 
 SINGLE = Path(__file__).parent / "saved" / "single_v1.json"
 MIXTURE = SINGLE.with_name("mixture_v1.json")
+REGRESSION = SINGLE.with_name("regression_v2.json")
 TABLE = np.array([3, 1, 1, 3]) / 8
 
 
@@ -42,6 +43,23 @@ def test_version_1_files_load_and_save_again_unchanged(source, table, path):
     assert model.codings == {"Größe": ("1", "2"), "wet": ("no", "yes")}
     model.save(path)
     assert path.read_text("utf-8") == source.read_text("utf-8")
+
+
+def test_a_version_2_file_loads_and_saves_again_unchanged(path):
+    model = load(REGRESSION)
+    weighted = TABLE * np.exp([0, 1, 1, 2])  # the field is 3 × (0.5, 0) + 0.5 × (−1, 2)
+    there = model.at({"year": 2003, "region": "süd"})
+    assert_allclose(there.table(), weighted / weighted.sum())
+    assert there.codings == model.codings == {"wet": ("no", "yes")}
+    model.save(path)
+    assert path.read_text("utf-8") == REGRESSION.read_text("utf-8")
+    there.save(path)
+    assert json.loads(path.read_bytes())["format_version"] == 1
+
+
+def covariates(**changes):
+    own = json.loads(REGRESSION.read_bytes())["covariates"]
+    return {"checksum": None, "covariates": own | changes}
 
 
 def test_every_bit_comes_back(path):
@@ -80,7 +98,7 @@ def test_an_editor_may_save_the_file_its_own_way(path, encoding):
 @pytest.mark.parametrize(
     ("source", "changes", "message"),
     [
-        (SINGLE, {"format_version": 2, "kind": None}, "format_version 2, which is newer"),
+        (SINGLE, {"format_version": 3, "kind": None}, "format_version 3, which is newer"),
         (SINGLE, {"format_version": True}, "format_version is True"),
         (SINGLE, {"format_version": None}, "not a saved model"),
         (SINGLE, {"kind": "Ising"}, "not 'Ising'"),
@@ -89,6 +107,14 @@ def test_an_editor_may_save_the_file_its_own_way(path, encoding):
         (SINGLE, {"sigma": [[0.5, 0.25], [-0.4, 0.5]]}, "checksum"),
         (SINGLE, {"validity": {"status": "valid", "reason": "trust me"}}, "checksum"),
         (SINGLE, {"codings": {"wet": ["yes", "no"]}}, "checksum"),
+        (REGRESSION, {"coefficients": [[0.5, 0], [1, 2]]}, "checksum"),
+        (REGRESSION, {"covariates": covariates(centre=[0, 0])["covariates"]}, "checksum"),
+        (REGRESSION, {"checksum": None, "coefficients": [[0.5, 0]]}, "2 terms"),
+        (REGRESSION, {"checksum": None, "coefficients": [[0.5, 0], [1]]}, "a matrix"),
+        (REGRESSION, covariates(centre=[0]), '"centre"'),
+        (REGRESSION, covariates(centre=[0, "1"]), '"centre"'),
+        (REGRESSION, covariates(levels={"region": ["a", "a"]}), "levels of 'region'"),
+        (REGRESSION, covariates(names=["year", "year"]), "repeated"),
         (MIXTURE, {"weights": [0.75, 0.25]}, "checksum"),
         (MIXTURE, {"checksum": None, "weights": [0.5, 0.25]}, "sum to 1"),
         (MIXTURE, {"checksum": None, "components": [1]}, '"sigma" is missing'),
