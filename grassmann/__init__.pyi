@@ -23,8 +23,8 @@ from .gaussian.correlators import (
 from .gaussian.matrices import pfaffian as pfaffian
 from .gaussian.supermatrix import SuperMatrix as SuperMatrix
 from .gaussian.variables import change_variables as change_variables, jacobian as jacobian
+from .notation.errors import ParseError as ParseError
 from .notation.parsing import parse as parse
-from .notation.tokens import ParseError as ParseError
 from .teaching.explanation import explain as explain
 from .verifying.verdicts import Verdict as Verdict
 from .verifying.verification import verify as verify

@@ -9,7 +9,7 @@ from types import ModuleType
 
 MOVED = {
     "grassmann.proofs": "grassmann",
-    "grassmann.proofs.tokens": "grassmann.notation.tokens",
+    "grassmann.proofs.tokens": "grassmann.notation.errors",
     "grassmann.proofs.verdicts": "grassmann.verifying.verdicts",
 }
 

@@ -6,7 +6,7 @@ from typing import Any
 from binarydist.cli import options
 from binarydist.errors import InputError
 from binarydist.files.cells import is_number, meaning
-from binarydist.files.coding import family
+from binarydist.files.columns.labels import family
 from binarydist.variables import PLAIN, Coding, Variables
 
 

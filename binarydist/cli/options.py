@@ -5,8 +5,10 @@ The library's messages name its keyword arguments. Each has a flag of the same n
 """
 
 import argparse
+import ast
 import re
 import secrets
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -18,9 +20,11 @@ if TYPE_CHECKING:
     from binarydist.files import Table, TypedMatrix
 
 _FILE_OPTIONS = ("separator", "encoding", "sheet", "ignore_lines")
-_TABLE_OPTIONS = (*_FILE_OPTIONS, "weights", "ones", "missing", "empty_rows")
-_OPTION = "|".join([*_TABLE_OPTIONS, "header", "ignore_columns"])
+_TABLE_OPTIONS = (*_FILE_OPTIONS, "weights", "ones", "missing", "blank", "empty_rows")
+_OPTION = "|".join([*_TABLE_OPTIONS, "header", "ignore_columns", "columns", "covariates"])
 _MENTION = re.compile(rf"(?<=the )options? ({_OPTION})((, | and )({_OPTION}))*\b")
+_TEXT = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+_WITH_VALUE = re.compile(rf"(?<=the option )({_OPTION})=({_TEXT}|\[(?:(?:{_TEXT})(?:, )?)+\])")
 _FIT_MENTIONS = {
     'components="auto"': "--components auto",
     "reached max_iterations": "reached --max-iterations",
@@ -43,10 +47,17 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     group = add_file_options(parser)
     several: dict[str, Any] = {"action": "extend", "nargs": "+"}
     group.add_argument(
-        "--ignore-columns",
+        "--columns",
         metavar="COLUMN",
-        help="not variables: names, or numbers from 1",
+        help="the variables: names, numbers from 1, ranges such as q1:q8, patterns such as 'q*'",
         **several,
+    )
+    group.add_argument("--ignore-columns", metavar="COLUMN", help="not variables", **several)
+    group.add_argument(
+        "--blank",
+        metavar="no|missing",
+        action="append",
+        help="what a blank means: no, for tick boxes; 'q5*=no' for some columns alone",
     )
     group.add_argument("--header", choices=["yes", "no"], help="whether the columns have names")
     group.add_argument("--weights", metavar="COLUMN", help="the column of counts or weights")
@@ -74,6 +85,8 @@ def table_from(path: str, arguments: argparse.Namespace, like: Any = None) -> "T
             path,
             like=like,
             header=None if arguments.header is None else arguments.header == "yes",
+            columns=listed(arguments.columns),
+            covariates=listed(getattr(arguments, "covariates", None)),
             ignore_columns=listed(arguments.ignore_columns),
             **{name: getattr(arguments, name) for name in _TABLE_OPTIONS},
         )
@@ -91,12 +104,22 @@ def with_flags(message: str) -> str:
 
     >>> with_flags("the weight is missing; see the options header and ignore_lines")
     'the weight is missing; see the options --header and --ignore-lines'
+    >>> with_flags("give the option ones='1 - Yes'")
+    "give the option --ones '1 - Yes'"
     """
+    message = _WITH_VALUE.sub(_as_flag, message)
     for keyword, flag in _FIT_MENTIONS.items():
         message = message.replace(keyword, flag)
     return _MENTION.sub(
         lambda mention: re.sub(rf"\b(?={_OPTION})", "--", mention[0]).replace("_", "-"), message
     )
+
+
+def _as_flag(mention: re.Match[str]) -> str:
+    words = [ast.literal_eval(text) for text in re.findall(_TEXT, mention[2])]
+    if any(word.startswith("-") for word in words):  # which would pass for a flag
+        return " ".join(f"--{mention[1]}={shlex.quote(word)}" for word in words)
+    return f"--{mention[1]} {shlex.join(words)}"
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """What the text of one cell means: an exact number, a missing value, or a label."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -10,6 +11,8 @@ from binarydist.errors import InputError, TooLargeError
 MAX_DIGITS = 2000  # of a number as typed, and the largest exponent
 
 MISSING = frozenset({"", "?", ".", "na", "n/a", "nan", "null", "#n/a", "<na>"})
+THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+TOTAL = re.compile(r"(grand |row |column )?(totals?|sums?|summe|gesamt|means?|average):?")
 
 _SIGNS = str.maketrans("−–‐‑－＋．，⁄", "-----+.,/")
 _DECIMAL = r"[-+]?(?:\d+(?:\.\d*|,\d+)?|\.\d+)(?:[eE][-+]?\d+)?"
@@ -42,6 +45,14 @@ def exact_number(text: str) -> Fraction:
     if denominator == 0:
         raise InputError(f"{quoted(text)} divides by zero")
     return numerator / denominator
+
+
+def nearest_float(text: str) -> float:
+    """The number as a float, or NaN if the text is none that a float can hold."""
+    try:
+        return float(text) if text.isdecimal() else float(exact_number(text))
+    except (InputError, OverflowError):
+        return math.nan
 
 
 def protect(text: str) -> str:
@@ -81,11 +92,11 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else f"{text[:40]}…")
 
 
-def listing(items: Iterable[object]) -> str:
+def listing(items: Iterable[object], most: int = _SHOWN) -> str:
     """The first few items, for a message."""
     shown = [str(item) for item in items]
-    rest = f" and {len(shown) - _SHOWN} more" if len(shown) > _SHOWN else ""
-    return ", ".join(shown[:_SHOWN]) + rest
+    rest = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + rest
 
 
 def counted(noun: str, items: Iterable[object]) -> str:

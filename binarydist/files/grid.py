@@ -70,6 +70,9 @@ class Grid:
             self, cells=self.cells[rows], widths=self.widths[rows], lines=self.lines[rows]
         )
 
+    def without(self, lines: set[int]) -> Self:
+        return self.take(~np.isin(self.lines, list(lines))) if lines else self
+
     def row(self, i: int) -> list[str]:
         """The texts of a row, up to its last one that is not blank."""
         return [self.words[word] for word in np.trim_zeros(self.cells[i], "b")]

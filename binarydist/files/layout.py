@@ -11,15 +11,16 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from binarydist.errors import InputError
-from binarydist.files.cells import counted, folded, is_number, meaning, quoted
-from binarydist.files.coding import family
+from binarydist.files.cells import TOTAL, counted, folded, is_number, meaning, quoted
+from binarydist.files.columns.labels import TICKS, family
 from binarydist.files.grid import Grid
 
 _MOST_TITLE_ROWS = 50
 _ROWS_COMPARED = 200
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average):?")
+_IMPORT_CODE = re.compile(r"""\{\s*["']ImportId["']""")
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,13 @@ def header_and_body(
     filled = np.flatnonzero(grid.cells.any(axis=1))
     if not len(filled):
         raise InputError("the file is empty")
+    if header is not False and (start := _after_survey_headers(grid, filled[:4])):
+        lines = counted("line", grid.lines[filled[1:start]])
+        notes.append(f"skipped {lines} below the header: question texts and import codes")
+        return grid.row(filled[0]), grid.take(slice(filled[start - 1] + 1, None))
     sample = grid.take(filled[:_ROWS_COMPARED])
+    if header is None and _names_its_ticks(sample):
+        header = True
     width = _width(sample)
     margin = int(sample.cells.any(axis=0).argmax())
     above = _rows_above_data(sample, width, expected, missing)
@@ -68,6 +75,22 @@ def header_and_body(
     if header is None and any(is_number(name) or folded(name) in ("yes", "no") for name in names):
         notes.append(f"line {sample.lines[chosen]} was read as the header; see the option header")
     return names, grid.take(slice(filled[chosen] + 1, None))
+
+
+def _after_survey_headers(grid: Grid, first_rows: NDArray[np.intp]) -> int:
+    """How many rows of names, questions and {"ImportId": …} a Qualtrics export begins with."""
+    for count, i in enumerate(first_rows[1:], 2):
+        cells = grid.row(i)
+        if 2 * sum(bool(_IMPORT_CODE.match(cell)) for cell in cells) > len(cells):
+            return count
+    return 0
+
+
+def _names_its_ticks(sample: Grid) -> bool:
+    """Whether each box, where it is ticked, holds the name of its column, as some forms write."""
+    top, below = sample.cells[0], sample.cells[1:]
+    are_names = top.all() and len(set(top)) == len(top) > 1
+    return bool(are_names and ((below == top) | (below == 0)).all() and not below.all())
 
 
 def _width(sample: Grid) -> int:
@@ -113,6 +136,8 @@ def _belongs(cell: str, below: list[str]) -> bool | None:
         return labels != {"0", "1"} and (len(labels) != 2 or len(below) < 4)
     if any(family(label) or is_number(label) for label in recent):
         return bool(family(cell)) and all(families) and len(cell) > 1  # "yes" above 0 and 1
+    if labels and labels <= TICKS:
+        return cell in TICKS
     return False if len(labels) >= 2 and len(set(recent)) <= 2 else None
 
 
@@ -156,9 +181,10 @@ def _header_row(above: list[_Row], width: int, margin: int, expected: Sequence[s
         rival = above[earlier[-1]]
         is_adjacent = last.line - rival.line == chosen - earlier[-1]
         if is_adjacent and (rival.filled >= last.filled or not rival.cells[margin]):
+            others = ", ".join(str(above[i].line) for i in earlier)
             raise InputError(
-                f"lines {rival.line} and {last.line} could each be the header; "
-                "leave one out with the option ignore_lines"
+                f"lines {others} and {last.line} could each be the header; "
+                f"leave {'all but one' if earlier[1:] else 'one'} out with the option ignore_lines"
             )
     return chosen
 
@@ -203,7 +229,7 @@ def _refuse_doubtful_header(sample: Grid, above: list[_Row], start: int, missing
 
 
 def data_rows(
-    body: Grid, names: list[str] | None, empty_rows: str | None, notes: list[str]
+    body: Grid, names: list[str] | None, empty_rows: str | None, has_ticks: bool, notes: list[str]
 ) -> Grid:
     """The body without what is no observation, checked to be a rectangle."""
     is_empty = body.cells.max(axis=1) == 0
@@ -218,10 +244,11 @@ def data_rows(
         bare[: 0 if names else int(np.argmin(is_empty))] = False
     kept = bare & (empty_rows != "skip")
     if empty_rows is None:
-        if bare[end:].sum() > 1:  # what a spreadsheet leaves below a table
+        if not has_ticks and bare[end:].sum() > 1:  # what a spreadsheet leaves below a table
             kept[end:] = False
+        emptiness = "nothing ticked" if has_ticks else "every value missing"
         for rows, decision, other in (
-            (kept, "kept as data with every value missing", "skip"),
+            (kept, f"kept as data with {emptiness}", "skip"),
             (bare & ~kept, "skipped below the table", "keep"),
         ):
             if rows.any():
@@ -234,6 +261,17 @@ def data_rows(
     return body
 
 
+def refuse_empty_tail(rows: Grid) -> None:
+    """Empty rows of tick boxes are answers, unless a spreadsheet left them below the table."""
+    filled = np.flatnonzero(rows.cells.any(axis=1))
+    runs = np.diff([-1, *filled, len(rows)]) - 1
+    if len(filled) and runs[-1] > 3 + 3 * runs[:-1].max():
+        raise InputError(
+            f"the last {runs[-1]} rows are empty: are they rows with nothing ticked? "
+            "Set the option empty_rows to keep or to skip"
+        )
+
+
 def _without_total(body: Grid, notes: list[str]) -> Grid:
     if len(body) < 3:
         return body
@@ -241,7 +279,7 @@ def _without_total(body: Grid, notes: list[str]) -> Grid:
     word = body.cells[-1, column]
     others = np.unique(body.cells[:-1, column])
     is_label = word in others or (len(others) == 1 and not family(meaning(body.words[others[0]])))
-    if is_label or not _TOTAL.fullmatch(folded(body.words[word])):
+    if is_label or not TOTAL.fullmatch(folded(body.words[word])):
         return body
     notes.append(f"skipped line {body.lines[-1]}, a summary row: {quoted(body.words[word])}")
     return body.take(slice(-1))

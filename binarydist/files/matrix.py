@@ -6,7 +6,7 @@ first rewritten as plain rows; from there every form takes the same road.
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -16,10 +16,20 @@ from numpy.typing import NDArray
 
 from binarydist.atomic import FilePath
 from binarydist.errors import InputError
-from binarydist.files.cells import MISSING, clean, counted, exact_number, folded, is_number, quoted
+from binarydist.files.cells import (
+    MISSING,
+    TOTAL,
+    clean,
+    counted,
+    exact_number,
+    folded,
+    is_number,
+    nearest_float,
+    quoted,
+)
 from binarydist.files.grid import Row, line_numbers, split, without_wrapping
 from binarydist.files.source import decode, naming, read_bytes
-from binarydist.files.workbook import is_workbook, sheet_rows
+from binarydist.files.workbook import is_workbook, read_sheet
 from binarydist.variables import Variables
 
 _OPENING = re.compile(r"\s*(?:[\w.]+ *= *)?(?:[\w.]+\(\s*(?=[\[(]))?(?=[\[({])")
@@ -60,11 +70,13 @@ def read_matrix(
     with naming(path):
         data, ignored = read_bytes(path), line_numbers(ignore_lines)
         if is_workbook(data):
-            rows = sheet_rows(data, sheet, ignored, notes)
+            rows = read_sheet(data, sheet, ignored, notes).rows
         else:
             text, declared = without_wrapping(decode(data, encoding, notes), ignored)
             rows = _text_rows(text, separator or declared)
-        header, body = _header_and_body(_trimmed(rows), notes)
+        rows = _trimmed(rows)
+        _refuse_totals(rows)
+        header, body = _header_and_body(rows, notes)
         names, texts = _names_and_entries(header, body, notes)
         return TypedMatrix(_exact(texts, names, notes), names, tuple(notes))
 
@@ -122,6 +134,29 @@ def _trimmed(rows: list[Row]) -> list[Row]:
             kept.append((line, cells))
     margin = min((next(j for j, cell in enumerate(row) if cell) for _, row in kept), default=0)
     return [(line, row[margin:]) for line, row in kept]
+
+
+def _refuse_totals(rows: list[Row]) -> None:
+    """A last row called Total is no row of the matrix, unless Total is one of its variables."""
+    if len(rows) < 2 or not TOTAL.fullmatch(folded(rows[-1][1][0])):
+        return
+    *above, (line, (label, *totals)) = rows
+    is_variable = any(folded(cell) == folded(label) for _, row in above for cell in row)
+    body = [row[-len(totals) :] for _, row in above[-max(len(totals) - 1, 1) :]]
+    if is_variable and not _adds_up(body, totals):
+        return
+    remedy = (
+        "delete it and its column" if is_variable else "leave it out with the option ignore_lines"
+    )
+    raise InputError(f"line {line}, the row {quoted(label)}, sums up the others; {remedy}")
+
+
+def _adds_up(body: list[Sequence[str]], totals: Sequence[str]) -> bool:
+    if any(len(row) != len(totals) for row in body):
+        return False
+    *entries, last = ([nearest_float(cell) for cell in row] for row in (*body, totals))
+    ways = np.sum(entries, axis=0), np.mean(entries, axis=0)
+    return any(np.allclose(way, last, rtol=0.02, atol=0.01) for way in ways)
 
 
 def _header_and_body(rows: list[Row], notes: list[str]) -> tuple[list[str], list[list[str]]]:
@@ -183,6 +218,11 @@ def _names_and_entries(
             notes.append("the rows were put in the order of the columns, by their names")
         elif labels != names:
             notes.append("the first column labels the rows, and is not part of the matrix")
+    elif are_words and len({len(row) for row in body}) == 1 < len(body[0]):
+        raise InputError(
+            f"the matrix must be square, but beside its labels it has {p} rows, from "
+            f"{quoted(labels[0])} to {quoted(labels[-1])}, and {len(body[0]) - 1} columns"
+        )
     elif len(header) > p:
         names = []
         notes.append(f"skipped the line above the matrix, which has {len(header)} cells, not {p}")

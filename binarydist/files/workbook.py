@@ -1,42 +1,98 @@
 """The rows of an .xlsx sheet as text, so that a workbook is read as its CSV would be."""
 
 import io
+import re
 import warnings
 import zipfile
+from collections.abc import Sequence
 from contextlib import closing
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from binarydist.errors import InputError, TooLargeError
-from binarydist.files.cells import listing, quoted
-from binarydist.files.grid import Row
+from binarydist.files.cells import counted, listing, quoted
+from binarydist.files.grid import Grid, Row
 from binarydist.files.source import MAX_BYTES
+
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")  # how Excel stores a control character
+
+
+class Area(NamedTuple):
+    """A merged cell, such as B2:B4."""
+
+    name: str
+    lines: range
+    columns: slice
+
+
+class Sheet(NamedTuple):
+    rows: list[Row]  # all of one width
+    merged: list[Area]
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def sheet_rows(data: bytes, sheet: str | None, ignored: set[int], notes: list[str]) -> list[Row]:
-    """The rows of the sheet named, or of the only one that holds a table, all of one width."""
+def read_sheet(data: bytes, sheet: str | None, ignored: set[int], notes: list[str]) -> Sheet:
+    """The sheet named, or the only one that holds a table."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it cannot keep
-            rows = _values(data, sheet, notes)
+            rows, merged = _values(data, sheet, notes)
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error class of its own for a damaged file
         raise InputError(f"this is not an .xlsx workbook, or a damaged one ({error})") from None
-    while rows and all(value is None for value in rows[-1]):
+    last = max((area.lines[-1] for area in merged if _has_value(area, rows)), default=0)
+    while len(rows) > last and all(value is None for value in rows[-1]):
         rows.pop()
     width = max(map(len, rows), default=0)
-    return [
+    texts: list[Row] = [
         (line, [_text(value) for value in row] + [""] * (width - len(row)))
         for line, row in enumerate(rows, 1)
         if line not in ignored
     ]
+    return Sheet(texts, merged)
 
 
-def _values(data: bytes, name: str | None, notes: list[str]) -> list[list[Any]]:
+def with_merged_filled(body: Grid, merged: Sequence[Area], notes: list[str]) -> Grid:
+    """A merged cell shows its value in every place that it covers, but stores it in one.
+
+    Only the body is filled: a title merged across the table would look like its header.
+    """
+    cells, filled = body.cells.copy() if merged else body.cells, []
+    for area in merged:
+        top, end = np.searchsorted(body.lines, [area.lines.start, area.lines.stop])
+        covered = cells[top:end, area.columns]
+        if covered.size > 1 and body.lines[top] == area.lines.start and covered[0, 0]:
+            covered[:] = covered[0, 0]
+            filled.append(area.name)
+    if filled:
+        notes.append(f"{counted('merged cell', filled)}: the value counts in each place it covers")
+    return replace(body, cells=cells)
+
+
+def _has_value(area: Area, rows: list[list[Any]]) -> bool:
+    top = rows[area.lines.start - 1] if area.lines.start <= len(rows) else []
+    return any(value is not None for value in top[area.columns])
+
+
+def _merged(xml: bytes) -> list[Area]:
+    """openpyxl leaves merged cells out when it reads a sheet row by row."""
+    from openpyxl.utils import range_boundaries
+
+    areas = []
+    for name in map(bytes.decode, _MERGED.findall(xml)):
+        left, top, right, bottom = range_boundaries(name)
+        areas.append(Area(name, range(top, bottom + 1), slice(left - 1, right)))
+    return areas
+
+
+def _values(data: bytes, name: str | None, notes: list[str]) -> tuple[list[list[Any]], list[Area]]:
     try:
         from openpyxl import load_workbook
     except ImportError:
@@ -44,9 +100,10 @@ def _values(data: bytes, name: str | None, notes: list[str]) -> list[list[Any]]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
             raise TooLargeError(f"the workbook unpacks to more than {MAX_BYTES:,} bytes")
-    with closing(load_workbook(io.BytesIO(data), read_only=True)) as book:
-        sheet = _choose_sheet(book, name, notes)
-        rows = [list(row) for row in sheet.values]
+        with closing(load_workbook(io.BytesIO(data), read_only=True)) as book:
+            sheet = _choose_sheet(book, name, notes)
+            rows = [list(row) for row in sheet.values]
+        merged = _merged(archive.read(sheet._worksheet_path))
     formulas = {(i, j) for i, row in enumerate(rows) for j, v in enumerate(row) if _is_formula(v)}
     if formulas:
         with closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
@@ -59,7 +116,7 @@ def _values(data: bytes, name: str | None, notes: list[str]) -> list[list[Any]]:
                             "open the workbook in a spreadsheet program and save it"
                         )
                     rows[i][j] = cell.value
-    return rows
+    return rows, merged
 
 
 def _choose_sheet(book: Any, name: str | None, notes: list[str]) -> Any:
@@ -104,4 +161,7 @@ def _is_formula(value: Any) -> bool:
 
 
 def _text(value: Any) -> str:
-    return "" if value is None else str(value)
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), value)
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -57,3 +57,19 @@ def test_a_formula_with_no_result_is_not_a_missing_value(workbook):
 def test_a_damaged_workbook(workbook, saved):
     with pytest.raises(InputError, match="damaged"):
         read_table(saved(workbook(data=[[0, 1]]).read_bytes()[:500]))
+
+
+def test_a_merged_cell_counts_in_each_place_that_it_covers(workbook):
+    rows = [["Survey"], ["a", "b", "c"], [1, 0, 1], [None, 1], [0, 0, 1], [None, 1, 0]]
+    book = openpyxl.load_workbook(path := workbook(data=rows))
+    for area in ("A1:C1", "A3:A4", "B4:C4", "A5:A6"):
+        book["data"].merge_cells(area)
+    book.save(path)
+    table = read_table(path)
+    assert_array_equal(table, [[1, 0, 1], [1, 1, 1], [0, 0, 1], [0, 1, 0]])
+    assert "A3:A4" in table.notes[-1]
+
+
+def test_an_escaped_line_break_is_no_part_of_a_name(workbook):
+    table = read_table(workbook(data=[["a_x000D_", "b_x000D_\nc"], [0, 1], [1, 0]]))
+    assert table.names == ("a", "b\nc")

@@ -4,15 +4,24 @@ A column is set aside only on evidence that it is no variable with a slip in it.
 """
 
 import re
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Sequence, Set
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from binarydist.errors import InputError
-from binarydist.files.cells import counted, exact_number, folded, is_number, listing, quoted
-from binarydist.files.column import Column
+from binarydist.files.cells import (
+    THOUSANDS,
+    counted,
+    folded,
+    is_number,
+    listing,
+    nearest_float,
+    quoted,
+)
+from binarydist.files.columns.column import Column
+from binarydist.files.columns.selection import named
 from binarydist.files.grid import Grid
 from binarydist.variables import Variables
 
@@ -21,7 +30,6 @@ _INDEX_NAME = re.compile(
     r"|respondent|participant|patient|student|sample"
 )
 _COUNT_NAME = re.compile(r"counts?|freq|frequency|frequencies")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _ROWS_FOR_AN_INDEX = 5  # fewer distinct labels may be a variable with strays
 
 
@@ -51,32 +59,13 @@ def columns_of(
     return kept
 
 
-def find(columns: Sequence[Column], wanted: str | int, option: str) -> Column:
-    """The column with this name or, failing that, with this number from 1."""
-    found = _named(columns, str(wanted)) or [
-        c for c in columns if str(c.position + 1) == str(wanted)
-    ]
-    if len(found) != 1:
-        known = listing(column.title for column in columns)
-        raise InputError(
-            f"the option {option} must name one column, or give its number from 1, "
-            f"not {wanted!r}; the columns are {known}"
-        )
-    return found[0]
-
-
-def _named(columns: Iterable[Column], name: str) -> list[Column]:
-    alike = [column for column in columns if column.name and folded(column.name) == folded(name)]
-    return [column for column in alike if column.name == name] or alike
-
-
 def count_column(columns: Sequence[Column], notes: list[str]) -> Column | None:
     """The column that says how often each row was seen, if there plainly is one."""
     found = [column for column in columns if _holds_counts(column)]
     if len(found) > 1:
         raise InputError(f"{listing(found)} could each hold the counts; set the option weights")
     for column in found:
-        for label in filter(_THOUSANDS.fullmatch, column.labels):
+        for label in filter(THOUSANDS.fullmatch, column.labels):
             raise InputError(
                 f"{column.locate(label)} may be in thousands; remove the separator or, "
                 "if it is a decimal, set the option weights"
@@ -97,12 +86,9 @@ def read_weights(column: Column, values: NDArray[np.float64]) -> NDArray[np.floa
     """A column of numbers, none of them negative or missing."""
 
     def weight(label: str) -> float:
-        if "," in label and _THOUSANDS.fullmatch(label):
+        if "," in label and THOUSANDS.fullmatch(label):
             raise InputError(f"{column.locate(label)} may be in thousands or a decimal; retype it")
-        try:
-            value = float(label) if label.isdecimal() else float(exact_number(label))
-        except (InputError, OverflowError):
-            value = np.nan
+        value = nearest_float(label)
         if not 0 <= value < np.inf:
             raise InputError(f"{column.locate(label)} is not a weight: a number from 0 up")
         return value
@@ -169,7 +155,7 @@ def matched(columns: Sequence[Column], names: Sequence[str], notes: list[str]) -
     by_fold: dict[str, list[Column]] = {}
     for column in columns:
         by_fold.setdefault(folded(column.name), []).append(column)
-    found = [_named(by_fold.get(folded(name), []), name) for name in names]
+    found = [named(by_fold.get(folded(name), []), name) for name in names]
     has_default_names = tuple(names) == Variables.named(len(names)).names
     if not any(column.name for column in columns) or (has_default_names and not any(found)):
         columns = columns if len(columns) == len(names) else without_index(columns, notes)

@@ -44,6 +44,10 @@ class Column:
         return [self.body.words[word] for word in self.counts]
 
     @property
+    def blanks(self) -> int:
+        return len(self.cells) - int(np.count_nonzero(self.cells))
+
+    @property
     def labels_every_row(self) -> bool:
         """Whether it is blank only in the rows that are blank throughout."""
         return not self.body.cells[self.cells == 0].any()
@@ -51,9 +55,10 @@ class Column:
     def texts(self) -> tuple[str, ...]:
         return tuple(map(self.body.words.__getitem__, self.cells.tolist()))
 
-    def numbers(self, number: Callable[[str], float]) -> NDArray[np.float64]:
+    def numbers(self, number: Callable[[str], float], blank: float = np.nan) -> NDArray[np.float64]:
         """The column with each label turned into a number, and NaN where it is missing."""
         lookup = np.full(self.cells.max() + 1, np.nan)
+        lookup[0] = blank
         lookup[list(self.counts)] = [number(label) for label in self.labels]
         return lookup[self.cells]
 

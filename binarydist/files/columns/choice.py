@@ -1,0 +1,128 @@
+"""Apply the options that are about columns: which are variables, and how each is coded."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from binarydist.errors import InputError
+from binarydist.files.cells import folded, is_number, meaning
+from binarydist.files.columns import roles
+from binarydist.files.columns.coding import Said
+from binarydist.files.columns.column import Column
+from binarydist.files.columns.selection import find, scoped, select
+from binarydist.files.columns.ticks import BLANK
+from binarydist.variables import Coding
+
+
+class Wanted(NamedTuple):
+    """The options of `read_table` that are about columns. The first two are a model's."""
+
+    names: Sequence[str]
+    codings: dict[str, Coding]
+    columns: list[str]
+    ignored: list[str]
+    covariates: list[str]
+    weights: str | int | None
+    ones: list[str]
+    missing: list[str]
+    blank: list[str]
+
+    @property
+    def has_ticks(self) -> bool:
+        if self.blank:
+            return any(item.endswith("no") for item in self.blank)
+        return any(BLANK in coding for coding in self.codings.values())
+
+
+class Roles(NamedTuple):
+    variables: list[Column]
+    others: list[Column]  # these two among them
+    covariates: list[Column]
+    counts: Column | None
+
+
+def assign_roles(columns: list[Column], wanted: Wanted, notes: list[str]) -> Roles:
+    columns = _with_own_marks(columns, wanted.missing)
+    covariates = select(columns, wanted.covariates, "covariates")
+    left_out = {*select(columns, wanted.ignored, "ignore_columns"), *covariates}
+    rest = [column for column in columns if column not in left_out]
+    if wanted.weights is None:
+        taken = set(map(folded, [*wanted.names, *wanted.columns]))
+        counts = roles.count_column([c for c in rest if folded(c.name) not in taken], notes)
+    else:
+        counts = find(columns, wanted.weights, "weights")
+    if wanted.columns:
+        rest = [c for c in select(columns, wanted.columns, "columns") if c not in left_out]
+    rest = [column for column in rest if column is not counts]
+    if wanted.names:
+        rest = roles.matched(rest, wanted.names, notes)
+    elif not wanted.columns:
+        rest = roles.without_index(rest, notes)
+    if not rest:
+        option = "columns" if wanted.columns else "separator"
+        raise InputError(f"no column holds a binary variable; see the option {option}")
+    others = sorted(set(columns) - set(rest), key=lambda column: column.position)
+    return Roles(rest, others, covariates, counts)
+
+
+def said_of(role: Roles, names: Sequence[str], wanted: Wanted) -> dict[Column, Said]:
+    ones = _ones_by_column(role.variables, wanted.ones)
+    blank = _blank_by_column([*role.variables, *role.others], wanted.blank)
+    return {
+        column: Said(wanted.codings.get(name), ones[column], blank.get(column))
+        for name, column in zip(names, role.variables, strict=True)
+    }
+
+
+def _with_own_marks(columns: list[Column], missing: list[str]) -> list[Column]:
+    """The columns, with the marks of a missing value that are given as `columns=mark`."""
+    own: dict[Column, list[str]] = {}
+    for item in filter(_is_scoped, missing):
+        if not _holding(columns, item):
+            among, mark = scoped(columns, item, "missing")
+            for column in among:
+                own.setdefault(column, []).append(mark)
+    return [
+        replace(c, missing=c.missing | spellings(own[c], c.labels)) if c in own else c
+        for c in columns
+    ]
+
+
+def spellings(marks: list[str], words: list[str]) -> frozenset[str]:
+    """Marks of a missing value, with the file's other spellings of them, such as 9.0 for 9."""
+    found = frozenset(form(mark) for mark in marks for form in (folded, meaning))
+    if not any(map(is_number, marks)):
+        return found
+    # Plain whole numbers, of which an index has millions, are spelled as they are meant.
+    others = (word for word in words if not word.isdecimal() or word[0] == "0")
+    return found | {folded(word) for word in others if meaning(word) in found}
+
+
+def _ones_by_column(columns: list[Column], ones: list[str]) -> dict[Column, set[str]]:
+    chosen: dict[Column, set[str]] = {column: set() for column in columns}
+    for item in ones:
+        among, label = (columns, item) if _holding(columns, item) else scoped(columns, item, "ones")
+        if not (found := _holding(among, label)):
+            raise InputError(f"the option ones gives {item!r}, which is no label in the file")
+        for column in found:
+            chosen[column].add(meaning(label))
+    return chosen
+
+
+def _blank_by_column(columns: list[Column], blank: list[str]) -> dict[Column, str]:
+    """What a blank means. Once some columns are named, in the others it is a gap."""
+    chosen = dict.fromkeys(columns, "missing") if blank else {}
+    for item in sorted(blank, key=_is_scoped):
+        among, value = scoped(columns, item, "blank")
+        if value not in ("no", "missing"):
+            raise InputError(f"the option blank is 'no' or 'missing', not {value!r}")
+        chosen |= dict.fromkeys(among, value)
+    return chosen
+
+
+def _is_scoped(item: str) -> bool:
+    return "=" in item.strip("=")
+
+
+def _holding(columns: list[Column], label: str) -> list[Column]:
+    return [column for column in columns if meaning(label) in map(meaning, column.labels)]
