@@ -5,6 +5,7 @@ from typing import Any, Literal, get_args
 
 from grassmann.algebra import forms
 from grassmann.algebra.element import Element, element_of, form_of
+from grassmann.algebra.extension import Extension
 from grassmann.algebra.forms import Form, Part
 from grassmann.algebra.generators import measure_positions
 from grassmann.algebra.monomials import mask_of
@@ -25,7 +26,7 @@ _FEW_GENERATORS = 8
 _COST_FOR_NUMBERS, _COST_FOR_SYMBOLS = 0.01, 10
 
 
-def integrate(f: Any, *generators: Element, method: Method = "auto") -> Element:
+def integrate(f: Any, *generators: Element, method: Method = "auto") -> Any:
     """∫du dv … f, read as written: the last generator is integrated first.
 
     Generators that are not listed stay in the result. Every method gives the same value:
@@ -39,6 +40,8 @@ def integrate(f: Any, *generators: Element, method: Method = "auto") -> Element:
     """
     if method not in get_args(Method):
         raise InputError(f"unknown method {method!r}: choose from {', '.join(get_args(Method))}")
+    if isinstance(f, Extension):
+        return f.map_coefficients(lambda symbol: integrate(symbol, *generators, method=method))
     measure = measure_positions(generators)
     summands = (_integrate(part, measure, method) for part in forms.parts(form_of(f)))
     return element_of(forms.Sum.of(*summands))
