@@ -42,7 +42,7 @@ class Factored:
 
     @cached_property
     def prefactor(self) -> Terms:
-        if len(self.factors) > 1 and _are_disjoint(self.factors):
+        if len(self.factors) > 1 and are_disjoint(self.factors):
             check_memory(prod(map(len, self.factors)))
         return reduce(mul, self.factors, ONE)
 
@@ -171,7 +171,7 @@ def _times(left: Part, right: Part) -> Part:
         return left * right
     joined = as_factored(left).times(as_factored(right))
     # Factors with no generator in common only grow when multiplied out, so they can wait too.
-    if joined.has_exponential or _are_disjoint(joined.factors):
+    if joined.has_exponential or are_disjoint(joined.factors):
         return joined
     return expand(left) * expand(right)
 
@@ -180,7 +180,7 @@ def _is_small_product(left: Terms, right: Terms) -> bool:
     return len(left) * len(right) <= max(_FEW_TERMS, len(left), len(right))
 
 
-def _are_disjoint(factors: Iterable[Terms]) -> bool:
+def are_disjoint(factors: Iterable[Terms]) -> bool:
     supports = [factor.support() for factor in factors]
     return union(supports) == sum(supports)
 

@@ -19,7 +19,7 @@ from grassmann.algebra.monomials import mask_of, ordered_product, positions, pro
 from grassmann.algebra.rings import FLOATS, RATIONALS, Coefficients
 from grassmann.algebra.terms import ONE, ZERO, Terms
 from grassmann.calculus.elimination.chain import eliminate, plan
-from grassmann.calculus.integrand import Integrand
+from grassmann.calculus.integrand import Integrand, nilpotent_logarithm
 from grassmann.calculus.pivoting import complete_squares, number_pfaffian
 
 # With more symbols than this, expanding by minors beats dividing by pivots.
@@ -85,12 +85,9 @@ def split_action(integrand: Integrand, measure: list[int]) -> tuple[Terms, list[
     inside = mask_of(measure)
     action, inserted = [integrand.action], []
     for factor in integrand.commuting:
-        soul = factor.soul()
-        shared = reduce(int.__and__, soul.by_mask)
-        if shared & inside and factor.body() and factor.body().is_numeric():
-            # s² = 0, so c + s = c·exp(s/c): the likes of ∏(1 − θ̄θ) need no expanding.
+        if logarithm := nilpotent_logarithm(factor, inside):
             inserted.append(factor.body())
-            action.append(soul * factor.reciprocal_of_body())
+            action.append(logarithm)
         else:
             inserted.append(factor)
     whole = Terms.sum(action)
@@ -151,7 +148,8 @@ def _top_coefficient(form: QuadraticForm) -> Form:
     symbols = set() if form.is_numeric() else {v for e in matrix.flat for v in e.ring.variables}
     if len(symbols) > MOST_SYMBOLS_FOR_PIVOTS:
         return _without_dividing(form.terms(), generators)
-    factor, done, left, reduced = complete_squares(matrix, n)
+    _, done, left, reduced = reduction = complete_squares(matrix, n)
+    factor = reduction.factor()
     stubborn = [generators[i] for i in left if i < n]
     _, sign = ordered_product([*done, *left[: len(stubborn)]])
     action = QuadraticForm(reduced, [odd[i] for i in left], len(stubborn)).terms()

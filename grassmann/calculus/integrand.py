@@ -1,13 +1,13 @@
 """The Berezin integral by its definition, and the split of an integrand that other routes share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import reduce
 from operator import mul
 from typing import NamedTuple
 
 from grassmann.algebra.forms import Factored, Part
 from grassmann.algebra.monomials import mask_of, ordered_product, union
-from grassmann.algebra.terms import ONE, Terms
+from grassmann.algebra.terms import ONE, ZERO, Terms
 
 
 def by_definition(f: Terms, measure: list[int]) -> Terms:
@@ -15,6 +15,14 @@ def by_definition(f: Terms, measure: list[int]) -> Terms:
     mask, sign = ordered_product(reversed(measure))
     stripped = f.strip(mask)
     return stripped if sign > 0 else -stripped
+
+
+def nilpotent_logarithm(factor: Terms, inside: int) -> Terms:
+    """s/c for a factor c + s with s² = 0, which is c·exp(s/c) and needs no expanding. Else zero."""
+    soul, body = factor.soul(), factor.body()
+    if reduce(int.__and__, soul.by_mask) & inside and body and body.is_numeric():
+        return soul * factor.reciprocal_of_body()
+    return ZERO
 
 
 class Integrand(NamedTuple):
@@ -32,6 +40,12 @@ class Integrand(NamedTuple):
     def map(self, function: Callable[[Terms], Terms]) -> "Integrand":
         first, *commuting, action = map(function, self.pieces())
         return Integrand(first, commuting, action, self.outside)
+
+    def with_first(self, chosen: Collection[int]) -> "Integrand":
+        """The same, with the commuting factors at these places multiplied into `first`."""
+        first = reduce(mul, (self.commuting[i] for i in chosen), self.first)
+        others = [factor for i, factor in enumerate(self.commuting) if i not in chosen]
+        return self._replace(first=first, commuting=others)
 
     @staticmethod
     def split(f: Factored, measure: list[int]) -> "Integrand":

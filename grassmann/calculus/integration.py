@@ -9,12 +9,13 @@ from grassmann.algebra.extension import Extension
 from grassmann.algebra.forms import Form, Part
 from grassmann.algebra.generators import measure_positions
 from grassmann.algebra.monomials import mask_of
+from grassmann.algebra.substitution import map_factors
 from grassmann.algebra.terms import ZERO, Terms
 from grassmann.calculus.closed_form import closed_form, split_action
 from grassmann.calculus.elimination.chain import eliminate, plan, repetitions
 from grassmann.calculus.elimination.ordering import Order
 from grassmann.calculus.integrand import Integrand, by_definition
-from grassmann.calculus.rounding import made_exact, may_have_underflowed, rounded
+from grassmann.calculus.rounding import made_exact, may_have_underflowed, out_of_scale, rounded
 from grassmann.calculus.stand_ins import with_stand_ins
 from grassmann.errors import InputError
 
@@ -22,6 +23,7 @@ Method = Literal["auto", "expand", "eliminate", "gaussian"]
 
 # With this many, coupled to as many more, elimination is quick, and it never divides.
 _FEW_GENERATORS = 8
+_FEW_FACTORS = 6
 # The cost of an entry's update in the closed form, in steps of elimination.
 _COST_FOR_NUMBERS, _COST_FOR_SYMBOLS = 0.01, 10
 
@@ -53,7 +55,21 @@ def _integrate(f: Part, measure: list[int], method: Method) -> Form:
     integrand = Integrand.split(f, measure)
     if not integrand.first:
         return ZERO
-    return forms.product(_by_route(integrand, measure, method), integrand.outside)
+    return forms.product(_keeping_small_terms(integrand, measure, method), integrand.outside)
+
+
+def _keeping_small_terms(integrand: Integrand, measure: list[int], method: Method) -> Form:
+    """Factors out of scale are multiplied out if they are few, and else taken as exact."""
+    apart = out_of_scale(integrand, mask_of(measure))
+    if len(apart) <= _FEW_FACTORS:
+        return _by_route(integrand.with_first(apart), measure, method)
+    factors = [integrand.commuting[i] for i in apart]
+    # Single terms with no generator in common cannot cancel each other.
+    are_lone = max(map(len, factors)) == 2 and forms.are_disjoint(factors)
+    if are_lone or not all(piece.is_numeric() for piece in integrand.pieces()):
+        return _by_route(integrand, measure, method)
+    result = _by_route(integrand.map(Terms.exact), measure, method)
+    return map_factors(result, lambda terms: terms.map(lambda value: value.evalf(15)))
 
 
 def _by_route(integrand: Integrand, measure: list[int], method: Method) -> Form:

@@ -4,44 +4,48 @@ For S = Σ_{a<b} W_ab ζ_a ζ_b with odd ζ, and a pivot c = W_uv that can be in
 
     ∫dζ_v dζ_u e^S = c·e^S′,   W′_ab = W_ab + (W_va·W_ub − W_ua·W_vb)/c.
 
-The entries are floats, FLINT rationals or even `Terms`, in a NumPy array.
+The entries are floats, FLINT rationals or even `Terms`, in a NumPy array. Where anything is
+rounded, a pivot is chosen by its size. `Terms` have none, so a copy of the matrix in floats, with
+sample values for the symbols, is reduced beside them.
 """
 
-import sys
 from functools import reduce
 from operator import mul
 from typing import Any, NamedTuple
 
-import mpmath
 import numpy as np
-from flint import fmpq_mat
 from numpy.typing import NDArray
 
 from grassmann.algebra.forms import expand
 from grassmann.algebra.limits import check_steps
 from grassmann.algebra.monomials import ordered_product
-from grassmann.algebra.rings import FLOATS, RATIONALS
+from grassmann.algebra.rings import RATIONALS
 from grassmann.algebra.series import inverse
 from grassmann.algebra.terms import ONE, ZERO, Terms, count_monomials
+from grassmann.calculus.determinants import determinant, float_product, times_power_of_two
+from grassmann.calculus.rounding import has_floats, sample_values, will_be_rounded
 
 # About this many floats are updated in the time of one step in Python.
 _ARRAY_ADVANTAGE = 100
 
 
 class Reduction(NamedTuple):
-    """The Pfaffian of the rows that were integrated out, and the matrix on the rows left."""
+    """The pivots of the rows that were integrated out, and the matrix on the rows left."""
 
-    factor: Terms
+    pivots: list[Any]
     done: list[int]  # in the order u₁, v₁, u₂, v₂, …
     left: list[int]
     matrix: NDArray
+
+    def factor(self) -> Terms:
+        if self.matrix.dtype != object:
+            return float_product(self.pivots)
+        return reduce(mul, map(as_terms, self.pivots), ONE)
 
 
 def as_terms(entry: Any) -> Terms:
     if isinstance(entry, Terms):
         return entry
-    if isinstance(entry, np.inexact | float | complex):
-        return Terms.scalar(entry)
     return Terms.settled(RATIONALS, {0: entry})
 
 
@@ -53,28 +57,35 @@ def complete_squares(matrix: NDArray, n: int) -> Reduction:
     left = list(range(len(matrix)))
     pivots: list[Any] = []
     done: list[int] = []
-    is_rounded = is_float or _has_float_bodies(matrix[:n, :n])
-    scale = _equilibration(_sizes(matrix[:n, :n])) if is_rounded else None
+    guide = matrix[:n, :n] if is_float else _guide(matrix, n)
+    scale = None if guide is None else _equilibration(np.abs(guide))
     # Whether the result is more than a product of pivots, so that a small one does harm.
     keeps_quotients = len(matrix) > n or not is_float
     while n > 1:
-        block = matrix[:n, :n]
-        smallest = _smallest_safe_pivot(n, len(matrix) - n) if keeps_quotients else 0
-        found = _simplest(block) if scale is None else _largest(block, scale, smallest)
+        if guide is None or scale is None:
+            found = _simplest(matrix[:n, :n])
+        else:
+            smallest = _smallest_safe_pivot(n, len(matrix) - n) if keeps_quotients else 0
+            found = _largest(guide, scale, smallest)
+            if found and not (is_float or matrix[found].has_invertible_body()):
+                break
         if found is None:
             break
+        order = list(range(len(matrix)))
         for place, row in enumerate(sorted(found)):
+            order[place], order[row] = order[row], order[place]
             _swap(matrix, place, row)
-            left[place], left[row] = left[row], left[place]
-            if scale is not None:
-                scale[[place, row]] = scale[[row, place]]
+        left = [left[i] for i in order]
         pivots.append(matrix[0, 1])
         _update(matrix)
+        if guide is not None and scale is not None:
+            if not is_float:
+                guide = guide[np.ix_(order[:n], order[:n])]
+                _update(guide)
+            guide, scale = guide[2:, 2:], scale[order[2:n]]
         done += left[:2]
         matrix, left, n = matrix[2:, 2:], left[2:], n - 2
-        scale = None if scale is None else scale[2:]
-    factor = float_product(pivots) if is_float else reduce(mul, map(as_terms, pivots), ONE)
-    return Reduction(factor, done, left, matrix)
+    return Reduction(pivots, done, left, matrix)
 
 
 def number_pfaffian(matrix: NDArray) -> Terms:
@@ -83,33 +94,27 @@ def number_pfaffian(matrix: NDArray) -> Terms:
         return ZERO
     side = _two_colouring(matrix.astype(bool))
     if side is None:
-        factor, order, left, _ = complete_squares(matrix, len(matrix))
-        if left:
+        matrix, scale = _in_like_units(matrix)
+        reduction = complete_squares(matrix, len(matrix))
+        if reduction.left:
             return ZERO
+        factor = float_product(reduction.pivots, scale) if scale else reduction.factor()
+        order = reduction.done
     else:
         rows, columns = np.flatnonzero(side), np.flatnonzero(~side)
         if len(rows) != len(columns):
             return ZERO
-        factor = _determinant(matrix[np.ix_(rows, columns)])
+        factor = determinant(matrix[np.ix_(rows, columns)])
         order = np.column_stack([rows, columns]).ravel().tolist()
     return factor if ordered_product(order)[1] > 0 else -factor
 
 
-def float_product(factors: Any) -> Terms:
-    """A product that may be past the range of a float, and is then a SymPy Float."""
-    with mpmath.workprec(sys.float_info.mant_dig):
-        return Terms.scalar(mpmath.fprod(factors))
-
-
-def _determinant(matrix: NDArray) -> Terms:
+def _in_like_units(matrix: NDArray) -> tuple[NDArray, int]:
+    """Floats scaled so that no update overflows, and the power of 2 that the Pfaffian lost."""
     if matrix.dtype == object:
-        return as_terms(fmpq_mat(matrix.tolist()).det() if len(matrix) else 1)
-    with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-        value = np.linalg.det(matrix)
-    if 1e-300 < abs(value) < 1e300:
-        return as_terms(value)
-    sign, logarithm = np.linalg.slogdet(matrix)
-    return float_product([sign.item(), mpmath.exp(logarithm)]) if sign else ZERO
+        return matrix, 0
+    exponents = np.frexp(_equilibration(np.abs(matrix)))[1]
+    return times_power_of_two(matrix, exponents + exponents[:, None]), -int(exponents.sum())
 
 
 def _two_colouring(linked: NDArray) -> NDArray | None:
@@ -125,17 +130,17 @@ def _two_colouring(linked: NDArray) -> NDArray | None:
     return side
 
 
-def _has_float_bodies(block: NDArray) -> bool:
-    rings = {entry.body().ring for entry in block.flat if isinstance(entry, Terms)}
-    return rings - {RATIONALS} == {FLOATS}
-
-
-def _sizes(block: NDArray) -> NDArray:
-    if block.dtype != object:
-        return np.abs(block)
-    return np.array(
-        [[abs(entry.body().within(FLOATS).get(0, 0)) for entry in row] for row in block], float
-    )
+def _guide(matrix: NDArray, n: int) -> NDArray | None:
+    """The sizes to choose pivots by, or None if rounding cannot make one worse than another."""
+    entries = [entry for entry in matrix.flat if isinstance(entry, Terms) and entry]
+    has_sources = len(matrix) > n
+    if not any(has_floats(e) or (has_sources and will_be_rounded(e)) for e in entries):
+        return None
+    upper = np.triu_indices(n, 1)
+    guide = np.zeros((n, n), complex)
+    # With no values to go by it stays zero, and nothing is divided by.
+    guide[upper] = sample_values([entry.body() for entry in matrix[upper]]) or 0
+    return guide - guide.T
 
 
 def _equilibration(size: NDArray) -> NDArray:
@@ -159,13 +164,13 @@ def _smallest_safe_pivot(n: int, sources: int) -> float:
 
 
 def _largest(block: NDArray, scale: NDArray, smallest: float) -> tuple[int, int] | None:
-    size = _sizes(block) * scale * scale[:, None]
+    size = np.abs(block) * scale * scale[:, None]
     u, v = divmod(int(size.argmax()), len(size))
     return (u, v) if size[u, v] > smallest else None
 
 
 def _simplest(block: NDArray) -> tuple[int, int] | None:
-    """An exact pivot that makes little growth."""
+    """An exact pivot that is shown to be nonzero, and makes little growth."""
     for u, row in enumerate(block):
         columns = np.flatnonzero(row).tolist()
         if columns and not isinstance(row[columns[0]], Terms):

@@ -4,22 +4,86 @@ Floats beside symbols are SymPy's work: slow, and with no common factor to cance
 symbols are FLINT's. And a long product of floats may underflow, where one of rationals cannot.
 """
 
+import cmath
 import sys
 from collections import defaultdict
-from math import log10
+from collections.abc import Sequence
+from math import inf, log10
+from statistics import median
 
 import sympy as sp
+from sympy.core.evalf import PrecisionExhausted
+from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
 
-from grassmann.algebra.forms import Form, expand
+from grassmann.algebra.forms import Form
 from grassmann.algebra.rings import EXPRESSIONS, FLOATS, common_ring
 from grassmann.algebra.substitution import map_factors
 from grassmann.algebra.terms import Terms
-from grassmann.calculus.integrand import Integrand
+from grassmann.calculus.integrand import Integrand, nilpotent_logarithm
 from grassmann.errors import SingularError
 
 # Each float leaves this factor behind, so that terms that no float has touched can stay exact.
 _MARK = sp.Dummy("inexact")
 _TINY = 1e-290
+# Floats within this factor of each other are added with little loss.
+_LIKE_SIZE = 1e3
+_UNKNOWNS = (sp.Symbol, sp.Indexed, sp.Derivative, sp.Subs, AppliedUndef, MatrixElement)
+
+
+def has_floats(terms: Terms) -> bool:
+    if terms.ring is not EXPRESSIONS:
+        return terms.ring is FLOATS
+    return any(terms.coefficient(mask).has(sp.Float) for mask in terms.by_mask)
+
+
+def will_be_rounded(terms: Terms) -> bool:
+    """Whether these come from `made_exact`, and stand for floats."""
+    if terms.ring is not EXPRESSIONS:
+        return _MARK in terms.ring.variables
+    return any(terms.coefficient(mask).has(_MARK) for mask in terms.by_mask)
+
+
+def sample_values(scalars: Sequence[Terms]) -> list[complex] | None:
+    """The scalars as floats, at one arbitrary value of each unknown. None if some has no value."""
+    symbolic = [scalar.coefficient(0) for scalar in scalars if not scalar.is_numeric()]
+    unknowns = sp.ordered(sp.Tuple(*symbolic).atoms(*_UNKNOWNS))
+    point = {each: sp.Rational(5 * i + 8, 7 * i + 11) for i, each in enumerate(unknowns)}
+    point[_MARK] = sp.S.One
+
+    def value(scalar: Terms) -> complex:
+        if scalar.is_numeric():
+            return complex(scalar.within(FLOATS).get(0, 0))
+        try:
+            return complex(scalar.coefficient(0).xreplace(point).evalf(15, strict=True))
+        except PrecisionExhausted:  # It cannot be told from zero.
+            return 0
+
+    try:
+        values = [value(scalar) for scalar in scalars]
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return values if all(map(cmath.isfinite, values)) else None
+
+
+def out_of_scale(integrand: Integrand, inside: int) -> list[int]:
+    """Which factors c + s have s/c of another size than the action, where floats are about.
+
+    Summed with the action, the smaller would be lost, and may be all that does not cancel.
+    """
+    if not (integrand.commuting and any(map(has_floats, integrand.pieces()))):
+        return []
+
+    def sizes(terms: Terms) -> list[float]:
+        values = sample_values([terms.scalar_at(mask) for mask in terms.by_mask])
+        return [abs(value) for value in values or [inf]]
+
+    logarithms = (nilpotent_logarithm(factor, inside) for factor in integrand.commuting)
+    largest = {i: max(sizes(logarithm)) for i, logarithm in enumerate(logarithms) if logarithm}
+    if not largest:
+        return []
+    usual = median(sizes(integrand.action) if integrand.action else largest.values())
+    return [i for i, size in largest.items() if not usual / _LIKE_SIZE < size < usual * _LIKE_SIZE]
 
 
 def made_exact(integrand: Integrand) -> Integrand | None:
@@ -40,10 +104,7 @@ def made_exact(integrand: Integrand) -> Integrand | None:
 
 def rounded(result: Form) -> Form:
     """The integral of what `made_exact` gave, with floats again."""
-    try:
-        return map_factors(result, lambda terms: terms.map(_rounded_quotient))
-    except SingularError:  # The mark hid that a pivot is zero. Multiplied out, nothing divides.
-        return expand(result).map(_rounded_quotient)
+    return map_factors(result, lambda terms: terms.map(_rounded_quotient))
 
 
 def may_have_underflowed(integrand: Integrand, result: Terms) -> bool:
