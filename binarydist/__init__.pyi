@@ -11,6 +11,7 @@ from .numeric import (
 )
 from .numeric.loading import load as load
 from .numeric.mixture import Mixture as Mixture
+from .numeric.regression import Regression as Regression
 from .paper.identities import check_paper as check_paper
 from .paper.main_job import crosscheck as crosscheck
 from .symbolic import SymbolicBinary as SymbolicBinary

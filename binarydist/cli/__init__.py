@@ -14,6 +14,7 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import Any, NoReturn
 
+from binarydist.cli.options import with_flags
 from binarydist.errors import BinaryDistError
 
 COMMANDS = (
@@ -83,7 +84,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
-    _report("warning", message)
+    _report("warning", with_flags(str(message)))
 
 
 def _report(kind: str, message: object) -> None:

@@ -1,7 +1,8 @@
 """Fit a model to a table of yes/no columns, and save it.
 
 examples:
-  binarydist fit survey.csv --output model.json
+  binarydist fit survey.csv --output model.json --prior auto
+  binarydist fit survey.csv --output model.json --columns q1:q8 --covariates age region
   binarydist fit survey.csv --output model.json --components auto --seed 1 --plot fit.png
   binarydist fit survey.csv --output - | binarydist sample - --rows 100
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from binarydist.files import Table
     from binarydist.fitting import FitResult
 
-_SEARCH = ("method", "pseudocount", "starts", "max_iterations", "n_jobs")
+_SEARCH = ("prior", "method", "pseudocount", "starts", "max_iterations", "n_jobs")
 _REPORTED = (
     "log_likelihood",
     "aic",
@@ -40,6 +41,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_sizes,
         default=[1],
         help="fit a mixture of K; with a list such as 1,2,4 or with auto, held-out rows choose K",
+    )
+    parser.add_argument(
+        "--prior",
+        metavar="ROWS|auto",
+        type=_prior,
+        help="shrink towards independent variables; auto is best for a small table",
+    )
+    parser.add_argument(
+        "--covariates",
+        metavar="COLUMN",
+        action="extend",
+        nargs="+",
+        help="columns of numbers or categories that the variables depend on",
     )
     options.add_seed(parser)
     options.add_plot(parser)
@@ -68,6 +82,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--validation is for a mixture: add --components")
     streams.check_paths([arguments.data, arguments.validation], [arguments.output, arguments.plot])
     panels.check(arguments.plot)
+    if arguments.covariates and arguments.plot is not None:
+        raise InputError("--plot cannot go with --covariates: use show with --given and --plot")
     table = options.table_from(arguments.data, arguments)
     try:
         result = _fit(table, arguments)
@@ -133,3 +149,12 @@ def _sizes(text: str) -> list[int] | str:
     except argparse.ArgumentTypeError:
         message = f"expected a number from 1, a list such as 1,2,4, or auto, not {text!r}"
         raise argparse.ArgumentTypeError(message) from None
+
+
+def _prior(text: str) -> float | str:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"expected a number of rows, or auto, not {text!r}"
+        ) from None

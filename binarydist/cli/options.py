@@ -27,6 +27,7 @@ _TEXT = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _WITH_VALUE = re.compile(rf"(?<=the option )({_OPTION})=({_TEXT}|\[(?:(?:{_TEXT})(?:, )?)+\])")
 _FIT_MENTIONS = {
     'components="auto"': "--components auto",
+    'prior="auto"': "--prior auto",
     "reached max_iterations": "reached --max-iterations",
     "pass validation=0": "pass --validation 0",
 }
@@ -75,6 +76,17 @@ def matrix_from(path: str, arguments: argparse.Namespace) -> "TypedMatrix":
         matrix = read_matrix(path, **{name: getattr(arguments, name) for name in _FILE_OPTIONS})
     show_notes(matrix.notes)
     return matrix
+
+
+def covariates_from(path: str, arguments: argparse.Namespace, like: Any) -> dict[str, Any]:
+    from binarydist.files.reading import read_covariates
+
+    notes: list[str] = []
+    with naming_flags():
+        options = {name: getattr(arguments, name) for name in _FILE_OPTIONS}
+        covariates = read_covariates(path, like, notes, **options)
+    show_notes(notes)
+    return covariates
 
 
 def table_from(path: str, arguments: argparse.Namespace, like: Any = None) -> "Table":
@@ -180,7 +192,11 @@ def at_least(least: int) -> Callable[[str], int]:
 
 def add_given(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--given", metavar="NAME=VALUE", action="extend", nargs="+", help="condition on these"
+        "--given",
+        metavar="NAME=VALUE",
+        action="extend",
+        nargs="+",
+        help="condition on these",
     )
 
 

@@ -32,6 +32,12 @@ def model_and_table(arguments: argparse.Namespace) -> tuple[Any, Table]:
     return model, options.table_from(arguments.data, arguments, model)
 
 
+def covariates_of(table: Table, chosen: Any = slice(None)) -> list[Columns]:
+    """What follows the rows in a model's queries: their covariates, if there are any."""
+    Z = {name: column[chosen] for name, column in table.covariates.items()}
+    return [Z] if Z else []
+
+
 def columns_of(table: Table, values: NDArray[np.float64]) -> Columns:
     """The file's other columns as they were, then the variables with these values."""
     others = {name: np.array(texts, object) for name, texts in table.other_columns.items()}

@@ -36,9 +36,14 @@ def run(arguments: argparse.Namespace) -> int:
     from binarydist.cli import evidence
     from binarydist.numeric.display import text_summary
 
-    whole = streams.load_model(arguments.model)
+    saved = streams.load_model(arguments.model)
+    is_asked = arguments.given or arguments.marginal or arguments.plot
+    if evidence.covariate_names(saved) and not is_asked:
+        print(streams.to_json(_regression_facts(saved)) if arguments.json else text_summary(saved))
+        return 0
+    given, z = evidence.read_given(saved, arguments.given)
+    whole, codings = evidence.model_at(saved, z), evidence.codings_of(saved)
     table = None if arguments.data is None else options.table_from(arguments.data, arguments, whole)
-    codings, given = evidence.codings_of(whole), evidence.given_bits(whole, arguments.given)
     model = whole.conditional(given) if given else whole
     if keep := arguments.marginal:
         model = model.marginal(keep if set(keep) <= set(model.names) else options.listed(keep))
@@ -48,10 +53,14 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.plot is not None:
         panels.save(arguments.plot, model, table)
     if arguments.json:
-        print(streams.to_json(_facts(model) | {"given": given, "probability_of_given": chance}))
+        print(streams.to_json(_facts(model) | {"given": z | given, "probability_of_given": chance}))
         return 0
+    if z:
+        print(f"At {', '.join(f'{name}={value}' for name, value in z.items())}:\n")
     if given:
-        event = ", ".join(f"{name}={codings[name][bit]}" for name, bit in given.items())
+        event = ", ".join(
+            f"{name}={codings[name][bit] or '(blank)'}" for name, bit in given.items()
+        )
         print(f"Given {event}, which has probability {chance:.4g}:\n")
     print(text_summary(model))
     return 0
@@ -66,7 +75,19 @@ def _facts(model: Any) -> dict[str, Any]:
         "corr": model.corr(),
         "count_pmf": model.count_pmf(),
         "components": [
-            {"weight": weight, "validity": part.validity.status, "sigma": part.sigma}
+            {
+                "weight": weight,
+                "mean": part.mean(),
+                "validity": part.validity.status,
+                "sigma": part.sigma,
+            }
             for weight, part in zip(getattr(model, "weights", [1.0]), parts, strict=True)
         ],
     }
+
+
+def _regression_facts(model: Any) -> dict[str, Any]:
+    """The coefficients, and the distribution at the covariates' centre."""
+    coding = model.covariates
+    covariates = {"terms": coding.terms, "centre": coding.centre, "levels": dict(coding.levels)}
+    return _facts(model.base) | covariates | {"coefficients": model.coefficients}

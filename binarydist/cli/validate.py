@@ -72,7 +72,7 @@ def _examined(arguments: argparse.Namespace) -> tuple[Any, list[Any]]:
             return typed, [typed.validity]
         model = load(path)
     validities = []
-    for part in getattr(model, "components", [model]):
+    for part in getattr(model, "components", [getattr(model, "base", model)]):
         fresh = GrassmannBinary(part.sigma, part.names).validity
         if part.validity and not fresh:  # a fit can be valid in a way that no later test proves
             fresh = Validity("valid", f"as recorded when it was saved ({part.validity.reason})")

@@ -65,9 +65,9 @@ def header_and_body(
     else:
         start = chosen
     if start:
-        lines = sample.lines[:start]
         first = next(cell for cell in sample.row(0) if cell)
-        notes.append(f"skipped {counted('line', lines)} above the table, starting {quoted(first)}")
+        lines = counted("line", sample.lines[:start])
+        notes.append(f"skipped {lines} above the table, starting {quoted(first)}")
     if chosen is None:
         # With no title, a first row of bare separators is as much data as any other.
         return None, grid.take(slice(filled[start] if start else 0, None))

@@ -66,13 +66,13 @@ def read_table(
     """
     _check_options(like, header, empty_rows)
     expected = () if like is None else tuple(like.names)
-    kinds = _covariate_kinds(like)
     wanted = choice.Wanted(
         names=expected,
         codings=dict(getattr(like, "codings", {})),
+        categorical=_covariate_kinds(like),
         columns=_texts(columns),
         ignored=_texts(ignore_columns),
-        covariates=_texts(covariates) or list(kinds),
+        covariates=_texts(covariates),
         weights=weights,
         ones=_texts(ones),
         missing=_texts(missing),
@@ -102,10 +102,30 @@ def read_table(
             None if role.counts is None else roles.read_weights(role.counts, values),
             dict(zip(names, codings, strict=True)),
             _other_columns(role.others, names),
-            covariates=_covariates(role.covariates, kinds, notes),
+            covariates=_covariates(role.covariates, wanted.categorical, notes),
             notes=tuple(notes),
             _read_like=wanted.codings,
         )
+
+
+def read_covariates(
+    path: FilePath,
+    like: Any,
+    notes: list[str],
+    *,
+    ignore_lines: int | Iterable[int] = (),
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> dict[str, Any]:
+    """A model's covariates, from a file that need not hold its variables."""
+    kinds = _covariate_kinds(like)
+    with naming(path):
+        grid, merged = _grid(path, separator, encoding, sheet, line_numbers(ignore_lines), notes)
+        titles, body = header_and_body(grid, True, list(kinds), MISSING, notes)
+        rows = data_rows(with_merged_filled(body, merged, notes), titles, "skip", False, notes)
+        columns = roles.columns_of(rows, titles, MISSING, notes)
+        return _covariates(choice.covariate_columns(columns, [], kinds), kinds, notes)
 
 
 def _check_options(like: Any, header: Any, empty_rows: Any) -> None:

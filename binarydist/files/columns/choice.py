@@ -1,24 +1,25 @@
 """Apply the options that are about columns: which are variables, and how each is coded."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from binarydist.errors import InputError
-from binarydist.files.cells import folded, is_number, meaning
+from binarydist.files.cells import counted, folded, is_number, listing, meaning, quoted
 from binarydist.files.columns import roles
 from binarydist.files.columns.coding import Said
 from binarydist.files.columns.column import Column
-from binarydist.files.columns.selection import find, scoped, select
+from binarydist.files.columns.selection import find, named, scoped, select
 from binarydist.files.columns.ticks import BLANK
 from binarydist.variables import Coding
 
 
 class Wanted(NamedTuple):
-    """The options of `read_table` that are about columns. The first two are a model's."""
+    """The options of `read_table` that are about columns. The first three are a model's."""
 
     names: Sequence[str]
     codings: dict[str, Coding]
+    categorical: dict[str, bool]  # for each covariate
     columns: list[str]
     ignored: list[str]
     covariates: list[str]
@@ -43,7 +44,7 @@ class Roles(NamedTuple):
 
 def assign_roles(columns: list[Column], wanted: Wanted, notes: list[str]) -> Roles:
     columns = _with_own_marks(columns, wanted.missing)
-    covariates = select(columns, wanted.covariates, "covariates")
+    covariates = covariate_columns(columns, wanted.covariates, wanted.categorical)
     left_out = {*select(columns, wanted.ignored, "ignore_columns"), *covariates}
     rest = [column for column in columns if column not in left_out]
     if wanted.weights is None:
@@ -63,6 +64,18 @@ def assign_roles(columns: list[Column], wanted: Wanted, notes: list[str]) -> Rol
         raise InputError(f"no column holds a binary variable; see the option {option}")
     others = sorted(set(columns) - set(rest), key=lambda column: column.position)
     return Roles(rest, others, covariates, counts)
+
+
+def covariate_columns(
+    columns: list[Column], option: list[str], known: Iterable[str]
+) -> list[Column]:
+    """Those that the option names, and those of a model."""
+    if lacking := [quoted(name) for name in known if not named(columns, name)]:
+        raise InputError(
+            f"the file lacks the model's {counted('covariate', lacking)}; "
+            f"it has {listing(column.title for column in columns)}"
+        )
+    return select(columns, [*known, *option], "covariates")
 
 
 def said_of(role: Roles, names: Sequence[str], wanted: Wanted) -> dict[Column, Said]:

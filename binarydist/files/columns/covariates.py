@@ -7,7 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binarydist.errors import InputError
-from binarydist.files.cells import THOUSANDS, folded, is_number, listing, nearest_float, quoted
+from binarydist.files.cells import (
+    THOUSANDS,
+    counted,
+    folded,
+    is_number,
+    listing,
+    nearest_float,
+    quoted,
+)
 from binarydist.files.columns.column import Column
 
 _NUMBERS_FOR_A_SCALE = 5  # with fewer, 1, 2 and 3+ are categories
@@ -16,6 +24,10 @@ _NUMBERS_FOR_A_SCALE = 5  # with fewer, 1, 2 and 3+ are categories
 def read_covariate(column: Column, is_categorical: bool | None, notes: list[str]) -> NDArray[Any]:
     """Floats with NaN for a gap, or texts with None. A model may have settled which."""
     words = [label for label in column.labels if not is_number(label)]
+    if len(gaps := np.flatnonzero(np.isnan(column.numbers(lambda label: 0)))):
+        notes.append(
+            f"{column}, a covariate, is missing in {counted('line', column.body.lines[gaps])}"
+        )
     if is_categorical is None:
         is_categorical = bool(words) and len(column.labels) - len(words) < _NUMBERS_FOR_A_SCALE
         if is_categorical:

@@ -1,0 +1,88 @@
+"""The commands on a model with covariates, and on tick boxes and mixtures."""
+
+import io
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import binarydist as bd
+from binarydist.numeric.inputs.covariates import Covariates
+
+PEOPLE = "id,Town,dose,ill,hot\n1,north,0,yes,?\n2,south,2,?,no\n3,south,1,no,yes\n"
+
+
+@pytest.fixture
+def model(command):
+    """Independent variables: the odds of ill are 3^dose, and those of hot 1/4 in the south."""
+    coding = Covariates(("dose", "town"), {"town": ("north", "south")}, np.zeros(2))
+    base = bd.GrassmannBinary(np.eye(2) / 2, ["ill", "hot"])
+    model = bd.Regression(base, np.log([[3, 1], [1, 1 / 4]]), coding)
+    model.codings = dict.fromkeys(model.names, ("no", "yes"))
+    model.save("m.json")
+    return model
+
+
+def test_score_and_impute_use_each_rows_covariates(command, model):
+    scored = command("score m.json - --json", PEOPLE).json["rows"]
+    expected = [1 / 2, 4 / 5, 1 / 4 * 1 / 5]
+    assert [math.exp(row["log_probability"]) for row in scored] == pytest.approx(expected)
+    filled = command("impute m.json - --json --probabilities", PEOPLE).json["rows"]
+    assert (filled[0]["hot"], filled[1]["ill"]) == pytest.approx((0.5, 0.9))
+    assert command("impute m.json -", PEOPLE).out.splitlines()[2] == "2,south,2,yes,no"
+    assert command("impute m.json -", "town,dose,ill,hot\nnorth,1,no,no\n").code == 0
+
+
+def test_a_file_without_the_covariates_is_refused(command, model):
+    assert (
+        "lacks the model's covariate 'town'"
+        in command("score m.json -", "dose,ill,hot\n1,0,1").error
+    )
+
+
+def test_show_gives_the_coefficients_or_the_distribution_at_a_point(command, model):
+    facts = command("show m.json --json").json
+    assert facts["terms"] == ["dose", "town=south"]
+    assert facts["coefficients"][0] == pytest.approx([math.log(3), 0])
+    at = command("show m.json --json --given dose=2 town=South").json
+    assert at["mean"] == pytest.approx([0.9, 0.2])
+    assert "covariate 'town'" in command("show m.json --given dose=2").error
+    assert "must be a number" in command("show m.json --given dose=high").error
+    assert command("validate m.json").code == 0
+
+
+def test_sample_draws_at_a_point_or_for_each_row(command, model):
+    drawn = command("sample m.json -n 2000 --seed 0 --given dose=2,town=south").out
+    shares = (pd.read_csv(io.StringIO(drawn)) == "yes").mean()
+    assert shares.tolist() == pytest.approx([0.9, 0.2], abs=0.03)
+    drawn = command("sample m.json --data - --given hot=no", "dose,town\n40,north\n-40,south\n").out
+    assert drawn == "dose,town,ill,hot\n40,north,yes,no\n-40,south,no,no\n"
+    assert "--data" in command("sample m.json").error
+
+
+def test_score_and_show_tell_a_mixtures_components_apart(command):
+    parts = [bd.GrassmannBinary(np.diag([mean, 0.5, 0]), list("abc")) for mean in (0.25, 0.75)]
+    bd.Mixture(parts, [0.5, 0.5]).save("m.json")
+    rows = "a,b,c\n1,0,0\n0,1,1\n"
+    first, second = command("score m.json - --component-probabilities --json", rows).json["rows"]
+    assert (first["component_1"], first["component_2"]) == pytest.approx((0.25, 0.75))
+    assert second["component_1"] is None
+    assert [c["mean"][0] for c in command("show m.json --json").json["components"]] == [0.25, 0.75]
+    parts[0].save("m.json")
+    assert "for a mixture" in command("score m.json - --component-probabilities", rows).error
+
+
+def test_tick_boxes_from_the_refusal_to_a_later_file(command):
+    ticks = "id,a,b,c\n1,x,,\n2,,x,x\n3,x,x,\n4,,,x\n5,x,,\n6,,,\n"
+    assert "--blank" in command("fit -", ticks).error
+    command("fit - --blank no -o m.json --seed 0 --starts 1", ticks)
+    assert bd.load("m.json").mean() == pytest.approx([1 / 2, 1 / 3, 1 / 3], abs=1e-3)
+    assert command("impute m.json -", "a,b,c\nx,,\n").out == "a,b,c\nx,,\n"
+    assert command("show m.json --json --given a=no").json["given"] == {"a": 0}
+
+
+def test_advice_is_in_words_that_can_be_pasted(command):
+    rows = "note,gene,when,b\nu,1 - Yes,5,0\nv,2 - No,6,1\nu,2 - No,8,1\nw,2 - No,8,0\n"
+    assert "--columns 2 4" in command("fit -", rows).error
+    assert "--ones '1 - Yes'" in command("fit - --columns 2 4 --starts 1", rows).err
