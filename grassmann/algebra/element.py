@@ -1,34 +1,52 @@
 """The one public type: an element of the Grassmann algebra."""
 
+import operator
 from collections.abc import Callable, Iterable, Mapping
+from functools import reduce
 from numbers import Integral
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 import sympy as sp
 
 from grassmann.algebra import comparison, forms, pickling, printing, series, substitution
+from grassmann.algebra.arguments import (
+    Operand,
+    derivative_variables,
+    entrywise,
+    flattened,
+    is_array,
+    is_symbol,
+    quote,
+    replacements,
+    successive_mappings,
+)
 from grassmann.algebra.forms import Form, Sum
-from grassmann.algebra.monomials import name_order, positions, union
+from grassmann.algebra.interop import AsScalar
+from grassmann.algebra.monomials import mask_of, name_at, name_order, positions, union
 from grassmann.algebra.rings import RATIONALS, is_scalar
 from grassmann.algebra.terms import ONE, Terms
 from grassmann.errors import GrassmannError, InputError, InputTypeError, ParityError
 
+Side = Literal["left", "right"]
+_Operator = Callable[["Element", Operand], "Element"]
+
 _PARITY_WORDS = {0: "even", 1: "odd", None: "of mixed parity"}
-_LONGEST_QUOTE = 80
 
 
-def _operator(operation: Callable[[Form, Form], Form]) -> tuple[Any, Any]:
+def _operator(
+    on_forms: Callable[[Form, Form], Form], on_others: Callable[[Any, Any], Any]
+) -> tuple[_Operator, _Operator]:
     """The method for an operator, and the one for when the element stands on its right."""
 
     def forward(self: "Element", other: Any) -> "Element":
         if not is_operand(other):
-            return NotImplemented
-        return element_of(operation(self._form, form_of(other)))
+            return self._with_other(on_others, other)
+        return element_of(on_forms(self._form, form_of(other)))
 
     def reflected(self: "Element", other: Any) -> "Element":
         if not is_operand(other):
-            return NotImplemented
-        return element_of(operation(form_of(other), self._form))
+            return self._with_other(lambda body, left: on_others(left, body), other)
+        return element_of(on_forms(form_of(other), self._form))
 
     return forward, reflected
 
@@ -41,7 +59,11 @@ def _quotient(top: Form, bottom: Form) -> Form:
     return forms.product(top, series.inverse(forms.single(bottom)))
 
 
-class Element:
+def _power(base: Form, exponent: Form) -> Form:
+    return series.power(base, forms.expand(exponent))
+
+
+class Element(AsScalar):
     """A sum of products of generators, with commuting coefficients. Immutable and hashable.
 
     Elements come from `generators` and `pairs`; `Element(x)` makes a scalar one.
@@ -50,11 +72,10 @@ class Element:
     >>> import grassmann as gr
     >>> a, b = gr.generators("a b")
     >>> 1 / (2 + b*a)
-    1/2 + 1/4*a*b
+    1/2 + a*b/4
     """
 
-    __slots__ = ("_form",)
-    _form: Form
+    __slots__ = ()
 
     def __new__(cls, value: Any = 0) -> "Element":
         return element_of(form_of(value))
@@ -62,11 +83,11 @@ class Element:
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("an Element is immutable")
 
-    __add__, __radd__ = _operator(Sum.of)
-    __sub__, __rsub__ = _operator(lambda left, right: Sum.of(left, _negative(right)))
-    __mul__, __rmul__ = _operator(forms.product)
-    __truediv__, __rtruediv__ = _operator(_quotient)
-    __pow__, __rpow__ = _operator(lambda base, power: series.power(base, forms.expand(power)))
+    __add__, __radd__ = _operator(Sum.of, operator.add)
+    __sub__, __rsub__ = _operator(lambda left, right: Sum.of(left, _negative(right)), operator.sub)
+    __mul__, __rmul__ = _operator(forms.product, operator.mul)
+    __truediv__, __rtruediv__ = _operator(_quotient, operator.truediv)
+    __pow__, __rpow__ = _operator(_power, operator.pow)
 
     def __neg__(self) -> "Element":
         return element_of(_negative(self._form))
@@ -113,6 +134,18 @@ class Element:
         found = sorted(positions(comparison.support(self._form)), key=name_order)
         return tuple(element_of(Terms.monomial([position])) for position in found)
 
+    @property
+    def free_symbols(self) -> set[sp.Basic]:
+        """The ordinary symbols in the coefficients."""
+        f = forms.as_factored(forms.single(self._form))
+        front, above = (
+            {symbol for mask in terms.by_mask for symbol in terms.coefficient(mask).free_symbols}
+            for terms in (f.prefactor, f.exponent)
+        )
+        if not (front & above or (above and not f.prefactor.has_invertible_body())):
+            return front | above
+        return {s for s in front | above if not is_symbol(s) or self.diff(s)}
+
     def coeff(self, monomial: Any) -> sp.Expr:
         """The coefficient of a product of generators, taken in the order written.
 
@@ -148,44 +181,64 @@ class Element:
         found = printing.readable_terms(terms_of(self))
         return [(element_of(Terms.monomial(order)), value) for order, value in found]
 
-    def diff(self, variable: Any, side: Literal["left", "right"] = "left") -> "Element":
+    def components(self, *generators: Any) -> printing.Components:
+        """{monomial in these generators: element}, with f = Σ monomial·element.
+
+        >>> import grassmann as gr
+        >>> a, b, psi = gr.generators("a b psi")
+        >>> parts = (1 + psi*a + 2*a*b).components(a, b)
+        >>> parts, parts[a]
+        (1 - a*ψ + a*b*(2), -ψ)
+        """
+        chosen = list(dict.fromkeys(map(generator_position, flattened(generators))))
+        inside, terms = mask_of(chosen), terms_of(self)
+        groups: dict[int, dict] = {}
+        for mask, value in terms.by_mask.items():
+            groups.setdefault(mask & inside, {})[mask] = value
+        places = ([i for i, p in enumerate(chosen) if mask >> p & 1] for mask in groups)
+        found = []
+        for order in (
+            [chosen[i] for i in each] for each in sorted(places, key=lambda p: (len(p), p))
+        ):
+            mask, monomial = mask_of(order), Terms.monomial(order)
+            value = Terms(terms.ring, groups[mask]).strip(mask) * monomial.scalar_at(mask)
+            found.append((element_of(monomial), list(map(name_at, order)), element_of(value)))
+        return printing.Components(found, flattened(generators))
+
+    @overload
+    def diff(self, variable: Operand, *more: Operand | Side, side: Side = ...) -> "Element": ...
+    @overload
+    def diff(self, variable: Iterable[Any], *more: Any, side: Side = ...) -> Any: ...
+    def diff(self, variable: Any, *more: Any, side: str = "left") -> Any:
         """The derivative by a generator, from either side, or by an ordinary symbol.
+
+        As in SymPy, `f.diff(a, b)` is `f.diff(a).diff(b)`, and `f.diff(x, 2)` is `f.diff(x, x)`.
+        By a vector or a matrix it is the gradient, which has the same shape.
 
         >>> import grassmann as gr
         >>> a, b = gr.generators("a b")
         >>> (a*b).diff(b), (a*b).diff(b, side="right")
         (-a, a)
         """
+        if more and isinstance(more[-1], str):
+            more, side = more[:-1], more[-1]
         if side not in ("left", "right"):
             raise InputError(f"side must be 'left' or 'right', not {side!r}")
-        parts = forms.parts(self._form)
-        if is_symbol(variable):
-            return element_of(Sum.of(*(substitution.even_derivative(p, variable) for p in parts)))
-        position = generator_position(variable, "a generator or a symbol")
-        derived = (
-            substitution.odd_derivative(part, position, from_right=side == "right")
-            for part in parts
-        )
-        return element_of(Sum.of(*derived))
+        variables = derivative_variables([variable, *more])
+        return reduce(lambda f, by: _derivative(f, by, side), variables, self)
 
-    def subs(self, mapping: Mapping[Any, Any]) -> "Element":
-        """Replace generators by odd elements and symbols by even ones, all at once.
+    def subs(self, mapping: Any, new: Any = None) -> "Element":
+        """Replace generators by odd elements and symbols by even ones.
 
-        A vector as a key stands for each of its entries.
+        Those of a mapping are replaced all at once. As in SymPy, `f.subs(old, new)` replaces one,
+        and a list of pairs one after the other. A vector stands for each of its entries.
 
         >>> import grassmann as gr
         >>> a, b = gr.generators("a b")
         >>> (a + a*b).subs({a: b, b: a})
         b - a*b
         """
-        odd, even = {}, {}
-        for old, new in replacements(mapping):
-            if is_symbol(old):
-                even[old] = require_parity(new, 0, f"what replaces the symbol {old}")
-            else:
-                position = generator_position(old, "a generator or a symbol")
-                odd[position] = require_parity(new, 1, f"what replaces the generator {old}")
-        return element_of(substitution.substitute(self._form, odd, even))
+        return reduce(_substituted, successive_mappings(mapping, new), self)
 
     def conjugate(self) -> "Element":
         """Swap each generator with its barred partner, conjugate scalars and reverse products."""
@@ -215,10 +268,7 @@ class Element:
         return self.to_latex()
 
 
-def element_of(form: Form) -> Element:
-    element = object.__new__(Element)
-    object.__setattr__(element, "_form", form)
-    return element
+element_of = Element._of
 
 
 def form_of(value: Any) -> Form:
@@ -238,11 +288,6 @@ def terms_of(value: Any) -> Terms:
 
 def is_operand(value: object) -> bool:
     return isinstance(value, Element) or is_scalar(value)
-
-
-def is_symbol(value: object) -> bool:
-    """Whether this is an ordinary variable: a symbol, or the like of f(x) and A[0, 1]."""
-    return isinstance(value, sp.Expr) and not value.is_Matrix and bool(value._diff_wrt)
 
 
 def generator_position(value: object, wanted: str = "a generator") -> int:
@@ -266,30 +311,28 @@ def require_parity(value: Any, parity: int, role: str) -> Terms:
     return terms
 
 
-def replacements(mapping: Mapping[Any, Any]) -> list[tuple[Any, Any]]:
-    """The pairs (old, new) of a mapping, with vectors taken apart."""
-    if not isinstance(mapping, Mapping):
-        raise InputTypeError(f"expected a mapping such as {{a: b}}, not {quote(mapping)}")
-    pairs = []
-    for old, new in mapping.items():
-        if isinstance(old, str) or not isinstance(old, Iterable):
-            pairs.append((old, new))
-            continue
-        olds = list(old)
-        news = list(new) if isinstance(new, Iterable) else [new] * len(olds)
-        if len(olds) != len(news):
-            raise InputError(f"cannot replace {len(olds)} variables by {len(news)} values")
-        pairs += zip(olds, news, strict=True)
-    if len({old for old, _ in pairs}) < len(pairs):
-        olds = [old for old, _ in pairs]
-        raise InputError(f"{max(olds, key=olds.count)} is replaced twice")
-    return pairs
+def _derivative(f: Any, variable: Any, side: str) -> Any:
+    if is_array(f):
+        return entrywise(f, lambda entry: _derivative(entry, variable, side))
+    if is_array(variable):
+        return entrywise(variable, lambda entry: _derivative(f, entry, side))
+    parts = forms.parts(f._form)
+    if is_symbol(variable):
+        return element_of(Sum.of(*(substitution.even_derivative(p, variable) for p in parts)))
+    position = generator_position(variable, "a generator or a symbol")
+    derived = (substitution.odd_derivative(p, position, from_right=side == "right") for p in parts)
+    return element_of(Sum.of(*derived))
 
 
-def quote(value: object) -> str:
-    """A value as it is shown in an error message."""
-    text = repr(value)
-    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
+def _substituted(f: Element, mapping: Mapping[Any, Any]) -> Element:
+    odd, even = {}, {}
+    for old, new in replacements(mapping):
+        if is_symbol(old):
+            even[old] = require_parity(new, 0, f"what replaces the symbol {old}")
+        else:
+            position = generator_position(old, "a generator or a symbol")
+            odd[position] = require_parity(new, 1, f"what replaces the generator {old}")
+    return element_of(substitution.substitute(f._form, odd, even))
 
 
 def _unpickle(description: pickling.Description) -> Element:

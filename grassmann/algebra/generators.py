@@ -4,26 +4,36 @@ import re
 from collections.abc import Iterable, Sequence
 from math import prod
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import sympy as sp
 
-from grassmann.algebra.element import Element, element_of, generator_position, quote
-from grassmann.algebra.monomials import position_of
+from grassmann.algebra.arguments import flattened, is_array, quote
+from grassmann.algebra.element import Element, element_of, generator_position
+from grassmann.algebra.monomials import name_at, position_of
 from grassmann.algebra.names import Name
 from grassmann.algebra.terms import Terms
-from grassmann.algebra.vectors import Vector
+from grassmann.algebra.vectors import Generators, Vector
 from grassmann.errors import InputError, InputTypeError, TooLargeError
 
 # A mask has a bit for every generator, so n of them take n²/16 bytes.
 MOST_GENERATORS = 20_000
 _LETTERS = 52
 
+if TYPE_CHECKING:
+
+    class _OneOrMore(Element, Generators):  # type: ignore[misc]
+        """The text decides which it is, and a type checker cannot read that."""
+
 
 def generator(name: Name) -> Element:
     return element_of(Terms.monomial([position_of(name)]))
 
 
+@overload
+def generators(names: str) -> "_OneOrMore": ...  # type: ignore[overload-overlap]
+@overload
+def generators(names: Iterable[str]) -> tuple["_OneOrMore", ...]: ...
 def generators(names: str | Iterable[str]) -> Any:
     """Generators by name, written as for `sympy.symbols`. One name gives one generator.
 
@@ -35,7 +45,8 @@ def generators(names: str | Iterable[str]) -> Any:
     if not isinstance(names, str):
         if isinstance(names, bytes) or not isinstance(names, Iterable):
             raise InputTypeError(f"names must be text, not {quote(names)}")
-        return tuple(generators(each) for each in names)
+        groups = tuple(generators(each) for each in names)
+        return Generators(groups) if all(isinstance(g, Element) for g in groups) else groups
     _check_count(sum(map(_range_size, re.split(r"[\s,]+", names))))
     try:
         found = sp.symbols(names, cls=str)
@@ -43,7 +54,7 @@ def generators(names: str | Iterable[str]) -> Any:
         raise InputError(f"cannot read the names {quote(names)}: {error}") from None
     if isinstance(found, str):
         return generator(Name.read(found))
-    return tuple(generator(Name.read(name)) for name in found)
+    return Generators(generator(Name.read(name)) for name in found)
 
 
 def pairs(name: str, n: int) -> tuple[Vector, Vector]:
@@ -80,12 +91,22 @@ def measure(bar: Sequence[Element], theta: Sequence[Element]) -> tuple[Element, 
     return ordered
 
 
+def measure_generators(variables: Sequence[Any]) -> list[Any]:
+    """A measure with its vectors taken apart. Beside its conjugate, dθ̄ dθ is ∏dθ̄ᵢdθᵢ."""
+    found, rest = [], list(variables)[::-1]
+    while rest:
+        variable = rest.pop()
+        entries = flattened([variable])
+        if is_array(variable) and rest and is_array(rest[-1]) and _are_conjugate(entries, rest[-1]):
+            entries = flattened(zip(entries, flattened([rest.pop()]), strict=True))
+        found += entries
+    return found
+
+
 def measure_positions(variables: Sequence[Any]) -> list[int]:
     """The positions of the generators to integrate over, checked."""
     found: dict[int, None] = {}
-    for variable in variables:
-        if isinstance(variable, Sequence) and not isinstance(variable, str):
-            raise InputTypeError("expected a generator, not a list of them: unpack it with `*`")
+    for variable in measure_generators(variables):
         position = generator_position(variable)
         if position in found:
             raise InputError(f"the generator {variable} is repeated in the measure")
@@ -96,6 +117,14 @@ def measure_positions(variables: Sequence[Any]) -> list[int]:
 def scratch_generators(n: int) -> Vector:
     """Generators for an integral's inner use, with names that no user can give."""
     return Vector(generator(Name("_", False, str(i))) for i in range(n))
+
+
+def _are_conjugate(first: Any, second: Any) -> bool:
+    these, those = (
+        [name_at(generator_position(each)) for each in flattened([side])]
+        for side in (first, second)
+    )
+    return [name.conjugate() for name in these] == those
 
 
 def _range_size(word: str) -> int:

@@ -1,21 +1,67 @@
 """Vectors of elements, so that an action can be written `bar @ A @ theta`."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from numbers import Integral
-from typing import Any, overload
+from typing import Any, SupportsIndex, overload
 
 import numpy as np
-import sympy as sp
 from numpy.typing import NDArray
 
 from grassmann.algebra import forms
-from grassmann.algebra.element import Element, element_of, form_of, is_operand, quote
+from grassmann.algebra.arguments import Operand, as_array, entrywise, is_array, is_listing, quote
+from grassmann.algebra.element import Element, Side, element_of, form_of, is_operand
 from grassmann.algebra.rings import FLOATS
 from grassmann.algebra.terms import Terms
 from grassmann.errors import InputError, InputTypeError
 
+_REFLECTED = {
+    np.add: "__radd__",
+    np.subtract: "__rsub__",
+    np.multiply: "__rmul__",
+    np.matmul: "__rmatmul__",
+}
 
-class Vector(Sequence[Element]):
+
+class _Contracting:
+    """`@` for a list of elements. Its two results are told apart for type checkers."""
+
+    __slots__ = ()
+    _op_priority = 100.0  # A SymPy matrix on the left hands the operation over.
+
+    @overload
+    def __matmul__(self, other: Sequence[Operand]) -> Element: ...
+    @overload
+    def __matmul__(self, other: Sequence[Sequence[Operand]]) -> "Vector": ...
+    @overload
+    def __matmul__(self, other: object) -> Any: ...
+    def __matmul__(self, other: Any) -> Any:
+        return _contract(self, other, on_left=True)
+
+    @overload
+    def __rmatmul__(self, other: Sequence[Operand]) -> Element: ...
+    @overload
+    def __rmatmul__(self, other: Sequence[Sequence[Operand]]) -> "Vector": ...
+    @overload
+    def __rmatmul__(self, other: object) -> Any: ...
+    def __rmatmul__(self, other: Any) -> Any:
+        return _contract(self, other, on_left=False)
+
+
+class Generators(_Contracting, tuple[Element, ...]):
+    """A tuple that also takes `@`."""
+
+    __slots__ = ()
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Element: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Generators": ...
+    def __getitem__(self, index: Any) -> Any:
+        found = super().__getitem__(index)
+        return Generators(found) if isinstance(index, slice) else found
+
+
+class Vector(_Contracting, Sequence[Element]):
     """An immutable list of elements with `+`, `-`, scaling and `@`.
 
     >>> import grassmann as gr
@@ -25,12 +71,9 @@ class Vector(Sequence[Element]):
     """
 
     __slots__ = ("_entries",)
-    # These make a NumPy array or a SymPy matrix on the left hand the operation over.
-    __array_ufunc__ = None
-    _op_priority = 100.0
 
     def __init__(self, entries: Iterable[Any]) -> None:
-        if not _is_listing(entries):
+        if not is_listing(entries):
             raise InputTypeError(f"a Vector is made from a list, not from {quote(entries)}")
         self._entries = tuple(map(Element, entries))
 
@@ -63,7 +106,8 @@ class Vector(Sequence[Element]):
     def __add__(self, other: Any) -> "Vector":
         return Vector(mine + theirs for mine, theirs in zip(self, self._like(other), strict=True))
 
-    __radd__ = __add__
+    def __radd__(self, other: Any) -> "Vector":
+        return self + other
 
     def __sub__(self, other: Any) -> "Vector":
         return self + -self._like(other)
@@ -71,30 +115,56 @@ class Vector(Sequence[Element]):
     def __rsub__(self, other: Any) -> "Vector":
         return -self + other
 
-    def __mul__(self, factor: Any) -> "Vector":
+    def __mul__(self, factor: Operand) -> "Vector":
         return Vector(entry * _scale(factor) for entry in self)
 
-    def __rmul__(self, factor: Any) -> "Vector":
+    def __rmul__(self, factor: Operand) -> "Vector":
         return Vector(_scale(factor) * entry for entry in self)
 
-    def __truediv__(self, divisor: Any) -> "Vector":
+    def __truediv__(self, divisor: Operand) -> "Vector":
         return self * (1 / _scale(divisor))
 
-    def __matmul__(self, other: Any) -> Any:
-        return self._contract(other, on_left=True)
+    def __array_ufunc__(self, function: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        """`np.exp(v)` is a vector, and so is `A @ v` for an array A."""
+        if method != "__call__" or options:
+            return NotImplemented
+        if function.nin == 1:
+            return Vector(map(function, self))
+        if function in _REFLECTED and inputs[1] is self:
+            return getattr(self, _REFLECTED[function])(inputs[0])
+        return NotImplemented
 
-    def __rmatmul__(self, other: Any) -> Any:
-        return self._contract(other, on_left=False)
+    @overload
+    def diff(self, variable: Operand, *more: Operand | Side, side: Side = ...) -> "Vector": ...
+    @overload
+    def diff(self, variable: Iterable[Any], *more: Any, side: Side = ...) -> Any: ...
+    def diff(self, variable: Any, *more: Any, side: Side = "left") -> Any:
+        """The derivative of each entry. By a vector, an array with a gradient in each row."""
+        return entrywise(self, lambda entry: entry.diff(variable, *more, side=side))
 
-    def conjugate(self) -> "Vector":
-        return Vector(entry.conjugate() for entry in self)
+    def subs(self, mapping: Any, new: Any = None) -> "Vector":
+        """`Element.subs` on each entry."""
+        mapping = list(mapping) if isinstance(mapping, Iterator) else mapping
+        return Vector(entry.subs(mapping, new) for entry in self)
+
+    def conjugate(self, **options: Any) -> "Vector":
+        """`Element.conjugate` on each entry."""
+        return Vector(entry.conjugate(**options) for entry in self)
 
     def __repr__(self) -> str:
         return f"[{', '.join(map(repr, self))}]"
 
-    def _repr_latex_(self) -> str:
+    def to_latex(self) -> str:
+        """LaTeX for math mode."""
         entries = r",\ ".join(entry.to_latex() for entry in self)
-        return rf"$\displaystyle \left({entries}\right)$"
+        return rf"\left({entries}\right)"
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.to_latex()}$"
+
+    def _latex(self, printer: object) -> str:
+        """The hook by which `sympy.latex` prints a vector."""
+        return self.to_latex()
 
     def _like(self, other: Any) -> "Vector":
         vector = Vector(other)
@@ -102,41 +172,12 @@ class Vector(Sequence[Element]):
             raise InputError(f"cannot add vectors of lengths {len(self)} and {len(vector)}")
         return vector
 
-    def _contract(self, other: Any, *, on_left: bool) -> "Element | Vector":
-        array = as_array(other)
-        if array.ndim not in (1, 2) or array.shape[0 if on_left else -1] != len(self):
-            raise InputError(
-                f"cannot multiply a vector of length {len(self)} by an array of shape {array.shape}"
-            )
-        if array.ndim == 1:
-            return self._dot(array, on_left)
-        return Vector(self._dot(line, on_left) for line in (array.T if on_left else array))
 
-    def _dot(self, line: NDArray, on_left: bool) -> Element:
-        mine = [form_of(entry) for entry in self]
-        if line.dtype.kind in "fc" and np.isfinite(line).all() and (masks := _plain_masks(mine)):
-            return element_of(Terms.settled(FLOATS, dict(zip(masks, line.tolist(), strict=True))))
-        theirs = [form_of(value) for value in line.tolist()]
-        pairs = zip(mine, theirs, strict=True) if on_left else zip(theirs, mine, strict=True)
-        return element_of(forms.Sum.of(*(forms.product(*pair) for pair in pairs)))
-
-
-def as_array(value: Any) -> NDArray:
-    """A list, or an array or matrix of any library, as an array. Exact entries stay exact."""
-    if isinstance(value, np.ndarray):
-        return np.asarray(value)
-    if isinstance(value, sp.MatrixExpr) and not all(sp.S(n).is_Integer for n in value.shape):
-        raise InputError(f"the matrix {value} has no definite size")
-    if isinstance(value, sp.MatrixBase | sp.MatrixExpr):
-        return np.array(sp.Matrix(value).tolist(), dtype=object).reshape(value.shape)
-    if hasattr(value, "toarray"):  # one of SciPy's sparse matrices
-        return value.toarray()
-    if not _is_listing(value):
-        raise InputTypeError(f"expected a vector or a matrix, not {quote(value)}")
-    array = np.array(value if hasattr(value, "__array__") else list(value), dtype=object)
-    if array.ndim == 1 and any(isinstance(row, Sequence | np.ndarray) for row in array):
-        raise InputError(f"expected numbers in rows of equal length, not {quote(value)}")
-    return array
+@entrywise.register(Vector)
+@entrywise.register(Generators)
+def _vector_of_values(vector: Sequence[Element], function: Callable[[Any], Any]) -> Any:
+    values = list(map(function, vector))
+    return np.array(values, dtype=object) if any(map(is_array, values)) else Vector(values)
 
 
 def square_array(matrix: Any, role: str = "the matrix") -> NDArray:
@@ -148,9 +189,23 @@ def square_array(matrix: Any, role: str = "the matrix") -> NDArray:
     return array
 
 
-def _is_listing(value: Any) -> bool:
-    """A set has no order, and a mapping would give its keys."""
-    return isinstance(value, Iterable) and not isinstance(value, str | set | frozenset | Mapping)
+def _contract(vector: Any, other: Any, *, on_left: bool) -> Element | Vector:
+    array, mine = as_array(other), [form_of(entry) for entry in vector]
+    if array.ndim not in (1, 2) or array.shape[0 if on_left else -1] != len(mine):
+        raise InputError(
+            f"cannot multiply a vector of length {len(mine)} by an array of shape {array.shape}"
+        )
+    if array.ndim == 1:
+        return _dot(mine, array, on_left)
+    return Vector(_dot(mine, line, on_left) for line in (array.T if on_left else array))
+
+
+def _dot(mine: list[forms.Form], line: NDArray, on_left: bool) -> Element:
+    if line.dtype.kind in "fc" and np.isfinite(line).all() and (masks := _plain_masks(mine)):
+        return element_of(Terms.settled(FLOATS, dict(zip(masks, line.tolist(), strict=True))))
+    theirs = [form_of(value) for value in line.tolist()]
+    pairs = zip(mine, theirs, strict=True) if on_left else zip(theirs, mine, strict=True)
+    return element_of(forms.Sum.of(*(forms.product(*pair) for pair in pairs)))
 
 
 def _scale(factor: Any) -> Element:

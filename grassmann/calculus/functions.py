@@ -2,18 +2,26 @@
 
 from collections.abc import Callable
 from math import prod
-from typing import Any
+from typing import Any, TypeVar, overload
 
 import numpy as np
 import sympy as sp
 
-from grassmann.algebra import forms, series
-from grassmann.algebra.element import Element, element_of, form_of, quote, require_parity, terms_of
+from grassmann.algebra import series
+from grassmann.algebra.arguments import Operand
+from grassmann.algebra.element import Element, element_of, quote, require_parity, terms_of
+from grassmann.algebra.extension import Extension, extension_among
 from grassmann.algebra.vectors import Vector
 from grassmann.errors import GrassmannError, InputTypeError
 
+_Extension = TypeVar("_Extension", bound=Extension)
 
-def exp(f: Any) -> Element:
+
+@overload
+def exp(f: Operand) -> Element: ...
+@overload
+def exp(f: _Extension) -> _Extension: ...
+def exp(f: Any) -> Any:
     """The exponential. It stays factored until its terms are asked for.
 
     >>> import grassmann as gr
@@ -21,17 +29,17 @@ def exp(f: Any) -> Element:
     >>> exp(a*b + c*d)
     1 + a*b + c*d + a*b*c*d
     """
-    return element_of(series.exponential(terms_of(f)))
+    return (f if isinstance(f, Extension) else Element(f)).exp()
 
 
 def log(f: Any) -> Element:
     """The logarithm, with the principal value for the body, which must not be zero."""
-    return element_of(series.logarithm(forms.single(form_of(f))))
+    return Element(f).log()
 
 
 def sqrt(f: Any) -> Element:
     """The square root, with the principal value for the body, which must not be zero."""
-    return Element(f) ** sp.S.Half
+    return Element(f).sqrt()
 
 
 def apply(function: Callable[[sp.Expr], Any], f: Any) -> Element:
@@ -69,11 +77,17 @@ def delta(f: Any) -> Element:
     return prod(map(element_of, odd), start=Element(1))
 
 
-def commutator(f: Any, g: Any) -> Element:
+def commutator(f: Any, g: Any) -> Any:
     """fg − gf."""
-    return Element(f) * Element(g) - Element(g) * Element(f)
+    return _bracket(f, g, -1)
 
 
-def anticommutator(f: Any, g: Any) -> Element:
+def anticommutator(f: Any, g: Any) -> Any:
     """fg + gf."""
-    return Element(f) * Element(g) + Element(g) * Element(f)
+    return _bracket(f, g, 1)
+
+
+def _bracket(f: Any, g: Any, sign: int) -> Any:
+    if (found := extension_among(f, g)) is not None:
+        return found.bracket(f, g, sign)
+    return Element(f) * Element(g) + sign * Element(g) * Element(f)

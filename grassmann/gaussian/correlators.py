@@ -7,8 +7,9 @@ from typing import Any
 
 import sympy as sp
 
-from grassmann.algebra.element import Element, element_of, is_symbol, quote, require_parity
+from grassmann.algebra.element import Element, element_of, form_of, is_symbol, quote, require_parity
 from grassmann.algebra.generators import scratch_generators
+from grassmann.algebra.printing import Series
 from grassmann.algebra.vectors import Vector
 from grassmann.calculus.functions import exp, log
 from grassmann.calculus.integration import Method, integrate
@@ -37,7 +38,7 @@ def expectation(
     >>> expectation(bar[0]*theta[0], S, *gr.measure(bar, theta))
     1/(g + 1)
     >>> expectation(bar[0]*theta[0], S, *gr.measure(bar, theta), coupling=g, order=2)
-    g**2 - g + 1
+    1 - g + g**2
     """
     S = even_action(action).soul
     if coupling is None and order is None:
@@ -142,4 +143,4 @@ def _product(f: _Series, g: _Series) -> _Series:
 
 
 def _polynomial(coefficients: Sequence[Element], coupling: Any) -> Element:
-    return sum((term * coupling**n for n, term in enumerate(coefficients)), Element(0))
+    return element_of(Series(list(map(form_of, coefficients)), coupling))

@@ -40,6 +40,17 @@ def pfaffian(matrix: Any) -> Any:
     return value if any(isinstance(entry, Element) for entry in array.flat) else value.body
 
 
+def det(matrix: Any) -> Element:
+    """The determinant of a matrix of even elements.
+
+    >>> import grassmann as gr
+    >>> a, b = gr.generators("a b")
+    >>> det([[1 + a*b, 2], [3, 4]])
+    -2 + 4*a*b
+    """
+    return determinant(element_array(square_array(matrix), 0, "the matrix"))
+
+
 def determinant(matrix: NDArray) -> Element:
     """The determinant of even entries, as the Gaussian integral that it is."""
     both = scratch_generators(2 * len(matrix))

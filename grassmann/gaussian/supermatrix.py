@@ -19,7 +19,7 @@ class SuperMatrix:
     >>> import grassmann as gr
     >>> b, c = gr.generators("b c")
     >>> SuperMatrix(3, b, c, 2).berezinian()
-    3/2 - 1/4*b*c
+    3/2 - b*c/4
     """
 
     __slots__ = ("_even", "_matrix")

@@ -174,7 +174,7 @@ def test_conjugation():
         (lambda: a.coeff(a + b), ValueError, "product of distinct generators"),
         (lambda: a.grade(-1), ValueError, "grade"),
         (lambda: gr.integrate(a, x), TypeError, "expected a generator"),
-        (lambda: gr.integrate(a, (a, b)), TypeError, "unpack"),
+        (lambda: gr.integrate(a, (a, b), b), ValueError, "b is repeated"),
         (lambda: gr.integrate(a, a, a), ValueError, "a is repeated"),
         (lambda: gr.integrate(a, a, method="fast"), ValueError, "unknown method"),
         (lambda: gr.exp("a"), TypeError, "expected an Element"),

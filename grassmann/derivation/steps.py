@@ -5,7 +5,6 @@ The LaTeX is pure ASCII and needs only amsmath, so that pdfLaTeX, MathJax and Ka
 
 import re
 import textwrap
-import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -13,26 +12,12 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from grassmann.algebra.names import GREEK
-from grassmann.algebra.printing import scalar_latex, scalar_text
+from grassmann.algebra.printing import for_terminal, scalar_latex, scalar_text
+from grassmann.derivation.sentences import Sentence, words_latex
 
 _TEXT_WIDTH = 88
 _LATEX_WIDTH = 50  # in symbols as they are typeset
 _RULE_WIDTH = 72
-_MATH_CHARACTERS = (
-    {letter: rf"\{word}" for word, letter in GREEK.items()}
-    | {character: "\\" + character for character in "#$%&_{}"}
-    | {character: character for character in "<>|"}
-    | {"\\": r"\backslash", "^": r"\wedge", "~": r"\sim", "−": "-", "ᵀ": r"{}^{T}"}
-    | {"∫": r"\textstyle\int", "∂": r"\partial", "∏": r"\prod", "Σ": r"\Sigma", "∑": r"\sum"}
-    | {"·": r"\cdot", "×": r"\times", "→": r"\to", "…": r"\dots", "≠": r"\neq", "±": r"\pm"}
-)
-_SCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789" * 2 + "-")
-_PIECE = re.compile(
-    r"(?P<barred>.)\u0304|(?P<low>[₀-₉]+)|(?P<high>[⁰¹²³⁴-⁹⁻]+)"
-    r"|(?P<words>(?:[\w ,.:;!?'()\[\]=+*/-](?!\u0304)(?<!_))+)|.",
-    re.ASCII | re.DOTALL,
-)
 _TEXT_BRACKET_OR_SIGN = re.compile(r"\([^()]{0,40}\)|(?P<cut> [+-] |(?<=\))\*(?=\()| (?=\())")
 _LATEX_BRACKET_OR_SIGN = re.compile(
     r"\\(?:left|right|begin|end)\b|\\[{}]|[{}]|(?P<cut> [+-] "
@@ -62,6 +47,7 @@ class Display(NamedTuple):
 class Step:
     """What was done, in words, and the value that came of it.
 
+    Mathematics in the rule goes between backticks, which only LaTeX takes note of.
     `display` shows the value in the form that the step gave it, where that is not how it prints.
     """
 
@@ -69,8 +55,11 @@ class Step:
     value: Any
     display: Display | None = field(default=None, kw_only=True, repr=False)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rule", Sentence(self.rule))
+
     def __str__(self) -> str:
-        return f"{self.rule}\n{_shown(self).text}"
+        return f"{self.rule}\n{for_terminal(_shown(self).text)}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -97,14 +86,15 @@ class Derivation:
         lines = []
         for heading, formulas in self._paragraphs():
             lines += textwrap.wrap(heading, _TEXT_WIDTH, subsequent_indent="   ")
-            lines += (line for formula in formulas for line in _text_lines(formula.text))
+            for formula in formulas:
+                lines += _text_lines(for_terminal(formula.text))
         return "\n".join(lines)
 
     def to_latex(self, *, document: bool = False) -> str:
         """An `align*` environment or, with `document=True`, a whole file to compile."""
         rows = []
         for heading, formulas in self._paragraphs():
-            first, *rest = map(words_latex, textwrap.wrap(heading, _RULE_WIDTH))
+            first, *rest = heading.latex_lines(_RULE_WIDTH)
             rows += [f"&{first}", *(rf"&\quad {line}" for line in rest)]
             for formula in formulas:
                 first, *rest = _latex_lines(formula.latex)
@@ -120,37 +110,13 @@ class Derivation:
     def _repr_latex_(self) -> str:
         return "$\\displaystyle " + self.to_latex().replace("{align*}", "{aligned}") + "$"
 
-    def _paragraphs(self) -> Iterator[tuple[str, list[Display]]]:
+    def _paragraphs(self) -> Iterator[tuple[Sentence, list[Display]]]:
         for number, step in enumerate(self.steps, 1):
-            yield f"{number}. {step.rule}", [_shown(step)]
+            yield Sentence(f"{number}. {Sentence(step.rule).marked}"), [_shown(step)]
         if not self.steps or self.result is not self.steps[-1].value:
-            yield "Result:", [Display.of(self.result)]
+            yield Sentence("Result:"), [Display.of(self.result)]
         if self.assumptions:
-            yield "Assuming:", [Display.of(assumption) for assumption in self.assumptions]
-
-
-def words_latex(text: str) -> str:
-    r"""Plain text for math mode. MathJax has no escapes inside `\text`, so they stand outside.
-
-    >>> print(words_latex("θ̄₁ is 50%"))
-    \bar{\theta}{}_{1}\text{ is 50}{\%}
-    """
-    return "".join(map(_piece_latex, _PIECE.finditer(text)))
-
-
-def _piece_latex(piece: re.Match[str]) -> str:
-    if letter := piece["barred"]:
-        return rf"\bar{{{letter if letter.isascii() and letter.isalpha() else _symbol(letter)}}}"
-    if script := piece["low"] or piece["high"]:
-        return f"{{}}{'_' if piece['low'] else '^'}{{{script.translate(_SCRIPTS)}}}"
-    return rf"\text{{{piece[0]}}}" if piece["words"] else f"{{{_symbol(piece[0])}}}"
-
-
-def _symbol(character: str) -> str:
-    if character in _MATH_CHARACTERS:
-        return _MATH_CHARACTERS[character]
-    nearest = re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", character))
-    return rf"\text{{{nearest or '?'}}}"
+            yield Sentence("Assuming:"), [Display.of(assumption) for assumption in self.assumptions]
 
 
 def _shown(step: Step) -> Display:

@@ -1,0 +1,57 @@
+"""The components of an element, shown as a superfield is written."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from grassmann.algebra.names import Name
+from grassmann.algebra.printing.elements import LATEX, UNICODE, Style, join_terms
+
+
+class Components(dict[Any, Any]):
+    """{monomial: value}, for the element Σ monomial·value.
+
+    Looking up b*a gives minus the value of a*b, and a monomial that is absent gives 0.
+    """
+
+    def __init__(self, terms: Iterable[tuple[Any, list[Name], Any]], generators: Iterable[Any]):
+        super().__init__()
+        self._spellings, self._generators = {}, set(generators)
+        for monomial, names, value in terms:
+            self[monomial], self._spellings[monomial] = value, names
+
+    def __missing__(self, monomial: Any) -> Any:
+        if monomial == 1:
+            return 0 * next(iter(self._generators), 0)
+        terms = monomial.terms() if hasattr(monomial, "terms") else []
+        if [abs(c) for _, c in terms] != [1] or not self._generators.issuperset(
+            monomial.generators
+        ):
+            raise KeyError(monomial)
+        return -self.get(-monomial, 0 * monomial)
+
+    def __repr__(self) -> str:
+        return self._render(UNICODE, repr)
+
+    def to_latex(self) -> str:
+        """LaTeX for math mode."""
+        return self._render(LATEX, lambda value: value.to_latex())
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.to_latex()}$"
+
+    def _render(self, style: Style, show: Callable[[Any], str]) -> str:
+        def term(monomial: Any, value: Any) -> str:
+            if monomial == 1:
+                return show(value)
+            names = self._spellings.get(monomial)
+            front = style.monomial(names) if names else show(monomial)
+            sign, shown = "", show(value)
+            if " + " in repr(value) or " - " in repr(value):
+                shown = style.brackets.format(shown)
+            elif shown.startswith("-"):
+                sign, shown = "-", show(-value)
+            if shown[0].isdigit() and shown != "1":
+                shown = style.brackets.format(shown)
+            return sign + (front if shown == "1" else front + style.times + shown)
+
+        return join_terms(term(*item) for item in self.items())
