@@ -191,7 +191,11 @@ def _holds_entries(row: Iterable[str], width: int) -> bool:
     first, *rest = row
     if is_number(first):
         return not rest or any(map(is_number, rest)) or len(rest) + 1 == width
-    return len(rest) + 1 >= width and 2 * sum(map(is_number, rest)) > len(rest)
+    numbers = list(filter(is_number, rest))
+    are_entries = 2 * len(numbers) > len(rest) or (
+        2 * len(numbers) == len(rest) and not all(map(str.isdecimal, numbers))
+    )
+    return are_entries and len(rest) + 1 >= width
 
 
 def _is_numbering(row: Iterable[str], p: int) -> bool:

@@ -139,3 +139,8 @@ def test_standard_input(monkeypatch):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match="nowhere: cannot read"):
         read_matrix(tmp_path / "nowhere")
+
+
+def test_a_bad_entry_in_the_first_labelled_row_is_named(saved):
+    with pytest.raises(InputError, match="row 1, column 'a': 'NaN'"):
+        read_matrix(saved(",a,b\na,NaN,0.1\nb,-0.2,0.6\n"))
