@@ -12,11 +12,13 @@ from operator import mul
 
 import sympy as sp
 
+from grassmann.algebra.deferred import add_up
 from grassmann.algebra.limits import check_memory
 from grassmann.algebra.monomials import name_order, positions, union
 from grassmann.algebra.products import Step, multiply_chain
 from grassmann.algebra.rings import Coefficients
 from grassmann.algebra.terms import ONE, ZERO, Terms
+from grassmann.algebra.wide import bytes_per_term, shrunk
 
 # Past these, waiting costs more than it saves.
 _MOST_WAITING_TERMS = 1_000_000
@@ -43,7 +45,8 @@ class Factored:
     @cached_property
     def prefactor(self) -> Terms:
         if len(self.factors) > 1 and are_disjoint(self.factors):
-            check_memory(prod(map(len, self.factors)))
+            support = union(factor.support() for factor in self.factors)
+            check_memory(prod(map(len, self.factors)), bytes_per_term(support))
         return reduce(mul, self.factors, ONE)
 
     @cached_property
@@ -60,7 +63,7 @@ class Factored:
                 groups[min(positions(mask), key=_barred_first)][mask] = value
         steps = [Step(groups[position]) for position in sorted(groups, key=_barred_first)]
         most_terms = _most_terms(steps)
-        return self.prefactor * Terms(*ring.shrink(multiply_chain(ring, start, steps, most_terms)))
+        return self.prefactor * Terms(*shrunk(ring, multiply_chain(ring, start, steps, most_terms)))
 
     def times(self, other: "Factored") -> "Factored":
         exponent = self._exponent if self.has_exponential else other._exponent
@@ -117,7 +120,7 @@ class Sum:
                 plain.append(form)
         if len(factored) > _MOST_FACTORED_PARTS:
             plain, factored = plain + [form.expanded for form in factored], []
-        total = Terms.sum(plain)
+        total = add_up(plain)
         found: list[Part] = [total, *factored] if total or not factored else [*factored]
         self._state, self.waiting_terms = found, 0
         return found

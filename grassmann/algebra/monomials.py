@@ -1,11 +1,11 @@
 """A monomial is a bit mask: the product of its generators, from the lowest bit up.
 
-A name gets its bit when this process first meets it. Nothing that a user sees may depend on
+A name gets its bit when this process first computes with it. Nothing that a user sees may depend on
 that order, so whatever leaves the process or reaches the screen goes through names.
 """
 
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, reduce
 from operator import or_
 
@@ -18,12 +18,14 @@ _registering = threading.Lock()
 
 def position_of(name: Name) -> int:
     """The bit that stands for this generator."""
-    if name not in _positions:
+    position = _positions.get(name)
+    if position is None:
         with _registering:
             if name not in _positions:
                 _names.append(name)
                 _positions[name] = len(_names) - 1
-    return _positions[name]
+            position = _positions[name]
+    return position
 
 
 def name_at(position: int) -> Name:
@@ -58,6 +60,18 @@ def ordered_product(generators: Iterable[int]) -> tuple[int, int]:
         swaps += (mask >> position).bit_count()
         mask |= 1 << position
     return mask, -1 if swaps & 1 else 1
+
+
+def reordering_sign(these: Sequence[int], those: Sequence[int]) -> int:
+    """The sign between two products of the same generators, in linear time."""
+    successor = dict(zip(these, those, strict=True))
+    swaps = 0
+    while successor:
+        start, position = successor.popitem()
+        while position != start:
+            position = successor.pop(position)
+            swaps += 1
+    return -1 if swaps & 1 else 1
 
 
 def crossings_as_left(mask: int) -> int:

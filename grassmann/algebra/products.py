@@ -10,11 +10,21 @@ from itertools import pairwise
 from math import prod
 from typing import NamedTuple
 
-from grassmann.algebra.limits import BYTES_PER_TERM, allowed_memory, check_memory, check_steps
+from grassmann.algebra.limits import allowed_memory, check_memory, check_steps
 from grassmann.algebra.monomials import crossings_as_left, crossings_as_right, product_sign, union
 from grassmann.algebra.rings import Coefficient, Coefficients, Polynomials, Ring
+from grassmann.algebra.wide import (
+    Numbering,
+    bytes_per_term,
+    pruned,
+    table,
+    table_like,
+    would_collide,
+)
 
-_TRIAL_SHARE = 1 / 32
+TRIAL_SHARE = 1 / 32
+# Generators are numbered afresh if that saves this many bits, and takes this few shifts.
+_SHORT_MASK, _FEW_RUNS = 480, 8
 # With this many monomials, a quick refusal is worth more than the full estimate.
 _LONG_REHEARSAL = 20_000
 # The last steps are taken as one if they have this few products, and the polynomials are this long.
@@ -30,28 +40,60 @@ class Step(NamedTuple):
     required: int = 0
 
 
+class _Size(NamedTuple):
+    """What is known ahead of the terms along a chain."""
+
+    most_terms: int = 0
+    bytes_each: int = 0
+    is_wide: bool = False
+
+    def check(self, terms_so_far: int) -> None:
+        if terms_so_far * self.bytes_each > TRIAL_SHARE * allowed_memory():
+            check_memory(self.most_terms, self.bytes_each)
+
+
+_SMALL = _Size()
+
+
 def multiply(
-    left: Coefficients, right: Coefficients, required: int = 0, most_terms: int = 0
+    left: Coefficients, right: Coefficients, required: int = 0, size: _Size = _SMALL
 ) -> Coefficients:
     """The terms of left·right that hold every required generator. Zeros are not dropped."""
     if len(right) <= len(left):
-        return _multiply(right.items(), crossings_as_right, left, required, most_terms)
-    return _multiply(left.items(), crossings_as_left, right, required, most_terms)
+        return _multiply(right.items(), crossings_as_right, left, required, size)
+    return _multiply(left.items(), crossings_as_left, right, required, size)
 
 
 def multiply_chain(
     ring: Ring, start: Coefficients, steps: Sequence[Step], most_terms: int
 ) -> Coefficients:
     """Take each step in turn. `most_terms` bounds the number of monomials along the way."""
+    support = union(start) | union(union(step.factor) for step in steps)
+    # Where generators are integrated as they come, the terms differ in few bits and hash well.
+    is_wide = not any(step.required for step in steps) and would_collide(most_terms, [support])
+    size = _Size(most_terms, bytes_per_term(support), is_wide)
+    has_gaps = support.bit_length() > 2 * support.bit_count() + _SHORT_MASK
+    if not has_gaps or len(numbering := Numbering(support)) > _FEW_RUNS:
+        return _chain(ring, start, steps, size)
+
+    def renumbered(terms: Coefficients, convert: Callable[[int], int]) -> Coefficients:
+        return table_like(terms, zip(map(convert, terms), terms.values(), strict=True))
+
+    narrow = numbering.narrow
+    steps = [Step(renumbered(factor, narrow), narrow(required)) for factor, required in steps]
+    return renumbered(_chain(ring, renumbered(start, narrow), steps, size), numbering.widen)
+
+
+def _chain(ring: Ring, start: Coefficients, steps: Sequence[Step], size: _Size) -> Coefficients:
     if isinstance(ring, Polynomials):
-        _check_polynomials(ring, start, steps, most_terms)
+        _check_polynomials(ring, start, steps, size)
     terms = start
     terms_to_come = sum(len(step.factor) for step in steps)
     for done, (factor, required) in enumerate(steps):
         check_steps(len(terms) * terms_to_come)
         if len(steps) - done == _FUSED_STEPS and _only_appends(ring, terms, steps[done:]):
-            return ring.prune(_fused(terms, steps[done:], most_terms))
-        terms = ring.prune(multiply(terms, factor, required, most_terms))
+            return pruned(ring, _fused(terms, steps[done:], size))
+        terms = pruned(ring, multiply(terms, factor, required, size))
         terms_to_come -= len(factor)
         if ring.variables:
             check_memory(sum(map(ring.length, terms.values())), len(ring.variables) + 16)
@@ -59,9 +101,9 @@ def multiply_chain(
 
 
 def _multiply(
-    few: _Pairs, crossings: Callable[[int], int], many: Coefficients, required: int, most_terms: int
+    few: _Pairs, crossings: Callable[[int], int], many: Coefficients, required: int, size: _Size
 ) -> Coefficients:
-    product: Coefficients = {}
+    product = table(is_wide=True) if size.is_wide else {}
     for mask, factor in few:
         crossed = crossings(mask)
         signed = (factor, -factor)
@@ -79,8 +121,8 @@ def _multiply(
                     earlier.iadd(term)
                 else:
                     product[joined] = earlier + term
-        if most_terms:
-            _check_trial(len(product), most_terms)
+        if size is not _SMALL:
+            size.check(len(product))
     return product
 
 
@@ -100,7 +142,7 @@ def _only_appends(ring: Ring, terms: Coefficients, steps: Sequence[Step]) -> boo
     return all(later and earlier and max(later) < min(earlier) for earlier, later in pairwise(used))
 
 
-def _fused(terms: Coefficients, steps: Sequence[Step], most_terms: int) -> Coefficients:
+def _fused(terms: Coefficients, steps: Sequence[Step], size: _Size) -> Coefficients:
     """Several steps as one, in the order of the result, so that each term is written just once."""
     *earlier, last = (
         sorted(step.factor.items(), key=lambda pair: pair[1].monomial(0), reverse=True)
@@ -116,23 +158,18 @@ def _fused(terms: Coefficients, steps: Sequence[Step], most_terms: int) -> Coeff
     required = union(step.required for step in steps)
     lacking = required & ~union(terms)
     useful = (pair for pair in last if pair[0] & lacking == lacking)
-    return _multiply(useful, crossings_as_right, terms, required, most_terms)
-
-
-def _check_trial(terms_so_far: int, most_terms: int) -> None:
-    if terms_so_far * BYTES_PER_TERM > _TRIAL_SHARE * allowed_memory():
-        check_memory(most_terms)
+    return _multiply(useful, crossings_as_right, terms, required, size)
 
 
 def _check_polynomials(
-    ring: Polynomials, start: Coefficients, steps: Sequence[Step], most_terms: int
+    ring: Polynomials, start: Coefficients, steps: Sequence[Step], size: _Size
 ) -> None:
     """Rehearse the chain with each polynomial's length in its place, which is far cheaper."""
     factors = [start.values(), *(step.factor.values() for step in steps)]
     if prod(sum(map(len, values)) for values in factors) * ring.bytes_per_term < allowed_memory():
         return
     longest = ring.most_terms(factors)
-    if longest * most_terms * ring.bytes_per_term < allowed_memory():
+    if longest * size.most_terms * ring.bytes_per_term < allowed_memory():
         return
     lengths = {mask: len(value) for mask, value in start.items()}
     peak = 0
@@ -144,7 +181,7 @@ def _check_polynomials(
             for other, other_length in lengths.items():
                 if other & watched == wanted:
                     grown[other | mask] += length * other_length
-            _check_trial(len(grown), most_terms)
+            size.check(len(grown))
         lengths = {mask: min(length, longest) for mask, length in grown.items()}
         peak = max(peak, sum(lengths.values()))
         if len(lengths) > _LONG_REHEARSAL:

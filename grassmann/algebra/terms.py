@@ -1,7 +1,9 @@
 """A fully expanded sum of monomials, with its coefficients in one ring. Never changed in place."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from math import comb
+from operator import neg
 from typing import Any
 
 import sympy as sp
@@ -24,6 +26,7 @@ from grassmann.algebra.rings import (
     field_of,
     read_scalar,
 )
+from grassmann.algebra.wide import pruned, shrunk, table, table_like, would_collide
 from grassmann.errors import SingularError
 
 # Below this many pairs of terms, sizing up a product costs more than doing it.
@@ -41,7 +44,7 @@ class Terms:
     @staticmethod
     def settled(ring: Ring, by_mask: Coefficients) -> "Terms":
         """Wrap the raw result of arithmetic."""
-        return Terms(*ring.shrink(ring.prune(by_mask)))
+        return Terms(*shrunk(ring, pruned(ring, by_mask)))
 
     @staticmethod
     def scalar(value: Any, mask: int = 0) -> "Terms":
@@ -60,9 +63,16 @@ class Terms:
         if len(summands) == 1:
             return summands[0]
         ring = common_ring(summand.ring for summand in summands)
-        total: Coefficients = {}
+        masks = chain.from_iterable(summand.by_mask for summand in summands)
+        is_wide = would_collide(sum(map(len, summands)), masks)
+        total = table(is_wide=is_wide)
         for summand in summands:
             terms = summand.within(ring)
+            if is_wide or type(terms) is not dict:
+                for mask, value in terms.items():
+                    earlier = total.get(mask)
+                    total[mask] = value if earlier is None else earlier + value
+                continue
             shared = {mask: total[mask] + terms[mask] for mask in total.keys() & terms.keys()}
             total.update(terms)
             total.update(shared)
@@ -73,7 +83,9 @@ class Terms:
         if ring is self.ring:
             return self.by_mask
         embed = ring.embedding(self.ring)
-        return {mask: embed(value) for mask, value in self.by_mask.items()}
+        return table_like(
+            self.by_mask, zip(self.by_mask, map(embed, self.by_mask.values()), strict=True)
+        )
 
     def __len__(self) -> int:
         return len(self.by_mask)
@@ -82,7 +94,8 @@ class Terms:
         return Terms.sum([self, other])
 
     def __neg__(self) -> "Terms":
-        return Terms(self.ring, {mask: -value for mask, value in self.by_mask.items()})
+        negated = zip(self.by_mask, map(neg, self.by_mask.values()), strict=True)
+        return Terms(self.ring, table_like(self.by_mask, negated))
 
     def __sub__(self, other: "Terms") -> "Terms":
         return self + -other
@@ -101,7 +114,7 @@ class Terms:
         if not is_dense(ring, pairs, support):
             top = max(map(int.bit_count, left)) + max(map(int.bit_count, right))
             most_terms = min(len(left) * len(right), count_monomials(support.bit_count(), top))
-            return Terms(*ring.shrink(multiply_chain(ring, left, [Step(right)], most_terms)))
+            return Terms(*shrunk(ring, multiply_chain(ring, left, [Step(right)], most_terms)))
         if ring is FLOATS and all(split_by_exactness(side)[0] for side in (left, right)):
             # On an array of floats the exact coefficients of the product would be rounded.
             exact, inexact = (Terms.settled(ring, part) for part in split_by_exactness(left))
@@ -164,8 +177,10 @@ class Terms:
 
     def where(self, wanted: Callable[[int], object]) -> "Terms":
         """The terms whose masks pass a test."""
-        kept = {mask: value for mask, value in self.by_mask.items() if wanted(mask)}
-        return Terms(*self.ring.shrink(kept))
+        kept = [pair for pair in self.by_mask.items() if wanted(pair[0])]
+        if len(kept) == len(self.by_mask):
+            return Terms(*shrunk(self.ring, self.by_mask))
+        return Terms(*shrunk(self.ring, table_like(self.by_mask, kept)))
 
     def up_to_grade(self, grade: int) -> "Terms":
         return self.where(lambda mask: mask.bit_count() <= grade)
@@ -177,12 +192,12 @@ class Terms:
     def strip(self, monomial: int, *, from_right: bool = False) -> "Terms":
         """Bring a monomial to the left (or right) of each term that has it, and remove it."""
         crossed = (crossings_as_right if from_right else crossings_as_left)(monomial) & ~monomial
-        stripped = {
-            mask ^ monomial: -value if (mask & crossed).bit_count() & 1 else value
+        stripped = (
+            (mask ^ monomial, -value if (mask & crossed).bit_count() & 1 else value)
             for mask, value in self.by_mask.items()
             if mask & monomial == monomial
-        }
-        return Terms(*self.ring.shrink(stripped))
+        )
+        return Terms(*shrunk(self.ring, table_like(self.by_mask, stripped)))
 
     def has_invertible_body(self) -> bool:
         return 0 in self.by_mask and not self.ring.hides_zero(self.by_mask[0])

@@ -1,9 +1,10 @@
 """The Berezin integral, and the choice of a route to it."""
 
 from math import prod
-from typing import Any, Literal, get_args
+from typing import Any, Literal, get_args, overload
 
 from grassmann.algebra import forms
+from grassmann.algebra.arguments import Operand, entrywise, is_array
 from grassmann.algebra.element import Element, element_of, form_of
 from grassmann.algebra.extension import Extension
 from grassmann.algebra.forms import Form, Part
@@ -28,7 +29,11 @@ _FEW_FACTORS = 6
 _COST_FOR_NUMBERS, _COST_FOR_SYMBOLS = 0.01, 10
 
 
-def integrate(f: Any, *generators: Element, method: Method = "auto") -> Any:
+@overload
+def integrate(f: Operand, *generators: Any, method: Method = ...) -> Element: ...
+@overload
+def integrate(f: Any, *generators: Any, method: Method = ...) -> Any: ...
+def integrate(f: Any, *generators: Any, method: Method = "auto") -> Any:
     """∫du dv … f, read as written: the last generator is integrated first.
 
     Generators that are not listed stay in the result. Every method gives the same value:
@@ -42,6 +47,8 @@ def integrate(f: Any, *generators: Element, method: Method = "auto") -> Any:
     """
     if method not in get_args(Method):
         raise InputError(f"unknown method {method!r}: choose from {', '.join(get_args(Method))}")
+    if is_array(f):
+        return entrywise(f, lambda entry: integrate(entry, *generators, method=method))
     if isinstance(f, Extension):
         return f.map_coefficients(lambda symbol: integrate(symbol, *generators, method=method))
     measure = measure_positions(generators)

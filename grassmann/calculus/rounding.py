@@ -97,13 +97,19 @@ def made_exact(integrand: Integrand) -> Integrand | None:
         return None
     if any(part.has(sp.Float) for part in values.atoms(sp.Function, sp.Pow)):
         return None
-    marked = {each: sp.Rational(each) * _MARK for each in floats}
-    exact = integrand.map(lambda piece: piece.map(lambda value: value.xreplace(marked)))
+    exact = integrand.map(marked)
     return None if any(piece.ring is EXPRESSIONS for piece in exact.pieces()) else exact
 
 
+def marked(terms: Terms) -> Terms:
+    """With each float as the rational that it stores, and a mark by which `rounded` knows it."""
+    if not has_floats(terms):
+        return terms
+    return terms.map(lambda c: c.xreplace({x: sp.Rational(x) * _MARK for x in c.atoms(sp.Float)}))
+
+
 def rounded(result: Form) -> Form:
-    """The integral of what `made_exact` gave, with floats again."""
+    """What was computed from `marked` terms, with floats again."""
     return map_factors(result, lambda terms: terms.map(_rounded_quotient))
 
 
