@@ -12,9 +12,10 @@ from binarydist.numeric.inputs.parameter import (
     Floats,
     Parameter,
     balancing_shifts,
+    product_magnitude,
     square_matrix,
 )
-from binarydist.numeric.queries.conditioning import computed, product_magnitude
+from binarydist.numeric.queries.conditioning import computed
 from binarydist.numeric.validity.certificates import dominance
 
 

@@ -79,6 +79,10 @@ def _tables(model: Any) -> list[_Table]:
         parts = enumerate(zip(model.weights, model.components, strict=True), 1)
         rows = [[str(k), f"{w:.4f}", f"{part.mean().sum():.2f}"] for k, (w, part) in parts]
         tables.append(_Table(["component", "weight", "mean number of ones"], rows))
+        means = np.transpose([part.mean() for part in model.components])
+        rows = [[n, *(f"{x:.3f}" for x in row)] for n, row in zip(names, means, strict=True)]
+        numbers = [str(k + 1) for k in range(len(model.components))]
+        tables.append(_Table(["P(1) in component", *numbers], rows))
     elif model.p <= _LARGEST_SIGMA_SHOWN:
         entries = zip(names, model.sigma, strict=True)
         tables.append(

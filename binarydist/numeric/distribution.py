@@ -14,7 +14,7 @@ from binarydist.errors import ImpossibleEventError, InputError, InputTypeError
 from binarydist.numeric import constructors
 from binarydist.numeric.inputs.arguments import checked_count, checked_rng, per_variable
 from binarydist.numeric.inputs.parameter import Floats, Parameter, square_matrix
-from binarydist.numeric.inputs.rows import NegativeStateError
+from binarydist.numeric.inputs.rows import NegativeStateError, Rows
 from binarydist.numeric.kernels import blocked, paths
 from binarydist.numeric.kernels.threads import spans
 from binarydist.numeric.model import Model
@@ -127,14 +127,18 @@ class GrassmannBinary(Model):
     def logpmf(self, X: Any) -> Any:
         """log p(x) for one state, or for each row. NaN marginalises its entry."""
         parameter = self._parameter
-        if (x := _plain_state(X, parameter.p)) and not parameter.path:
+        is_plain = parameter.p < paths.SMALLEST_NEARBY_P_FOR_FEW and not parameter.path
+        if is_plain and (x := _plain_state(X, parameter.p)):
             value = blocked.log_probability(parameter.balanced, x)
             if not math.isnan(value):
                 return value
         rows = self._rows(X)
-        with self._naming_states():
-            values = paths.logpmf_by_blocks(parameter, rows.n, rows.codes)
+        values = self._logpmf(rows)
         return float(values[0]) if rows.single else values
+
+    def _logpmf(self, rows: Rows) -> Floats:
+        with self._naming_states():
+            return paths.logpmf_of_rows(self._parameter, rows)
 
     def pmf(self, X: Any) -> Any:
         """p(x) for one state, or for each row. NaN marginalises its entry."""
@@ -203,7 +207,7 @@ class GrassmannBinary(Model):
         rows = self._rows(X)
         result = np.empty((rows.n, self.p))
         with self._naming_states():
-            possible = paths.logpmf_by_blocks(self._parameter, rows.n, rows.codes) > -math.inf
+            possible = self._logpmf(rows) > -math.inf
             if not possible.all():
                 raise rows.impossible(int(np.argmin(possible)))
             for start, stop in spans(rows.n, paths.BLOCK_ENTRIES // (self.p**2 + 1)):

@@ -75,7 +75,12 @@ class Mixture(Model):
     def logpmf(self, X: Any) -> Any:
         """log p(x) for one state, or for each row. NaN marginalises its entry."""
         rows = self._rows(X)
-        logs = np.concatenate([np.empty(0), *(logs for _, _, logs in self._blocks(rows))])
+        logs, certain = np.full(rows.n, -np.inf), np.ones(rows.n, bool)
+        for log_weight, part in zip(self._log_weights(), self._components, strict=True):
+            own = part._logpmf(rows)
+            certain &= own == 0
+            np.logaddexp(logs, own + log_weight, out=logs)
+        logs[certain | (logs > 0)] = 0
         return float(logs[0]) if rows.single else logs
 
     def pmf(self, X: Any) -> Any:
@@ -148,7 +153,7 @@ class Mixture(Model):
         field = per_variable(h, self._variables, "h", default=0)
         logs, present = fields.log_weights(field[None]), np.flatnonzero(self._weights)
         gains = [fields.log_mean_weight(self._components[k]._parameter, logs)[0] for k in present]
-        shares = softmax(np.log(self._weights[present]) + np.subtract(gains, max(gains)))
+        shares = softmax(self._log_weights()[present] + np.subtract(gains, max(gains)))
         parts = [self._components[k].tilt(field) for k in present[shares > 0]]
         return type(self)(parts, shares[shares > 0])._inherit(self)
 
@@ -225,25 +230,21 @@ class Mixture(Model):
         pairs = zip(self._weights, values, strict=True)
         return sum(weight * value for weight, value in pairs) / sum(self._weights)
 
-    def _blocks(self, rows: Rows) -> Iterable[tuple[Floats, Floats, Floats]]:
-        """For a block of rows at a time: its values, log P(x, component) and log P(x)."""
-        with np.errstate(divide="ignore"):
-            log_weights = np.log(self._weights)
-        for start, stop in spans(rows.n, 2**21 // (self.p + len(self._weights))):
-            codes = rows.codes(start, stop)
-            values = np.where(codes == MISSING, np.nan, codes)
-            joint = np.stack([part.logpmf(values) for part in self._components], 1) + log_weights
-            logs = np.minimum(np.logaddexp.reduce(joint, axis=1), 0)
-            yield values, joint, np.where(np.isnan(values).all(axis=1), 0.0, logs)
+    @np.errstate(divide="ignore")
+    def _log_weights(self) -> Floats:
+        return np.log(self._weights)
 
     def _posteriors(self, rows: Rows) -> Iterable[tuple[Floats, Floats]]:
         """For a block of rows at a time: its values, and P(component | x)."""
-        start = 0
-        for values, joint, logs in self._blocks(rows):
+        for start, stop in spans(rows.n, 2**21 // (self.p + len(self._weights))):
+            codes = rows.codes(start, stop)
+            values = np.where(codes == MISSING, np.nan, codes)
+            joint = np.stack([part.logpmf(values) for part in self._components], 1)
+            joint += self._log_weights()
+            logs = np.logaddexp.reduce(joint, axis=1)
             if np.isneginf(logs).any():
                 raise rows.impossible(start + int(np.argmin(logs)))
             yield values, np.exp(joint - logs[:, None])
-            start += len(values)
 
     def _shares_given(self, given: Evidence) -> Floats:
         evidence = self._variables.evidence(given)

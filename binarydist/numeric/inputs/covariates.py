@@ -227,15 +227,17 @@ def _numbers(name: str, values: NDArray[Any]) -> Floats:
 
 
 def _positions(name: str, values: NDArray[Any], levels: tuple[str, ...]) -> NDArray[np.intp]:
-    """Each entry's level. A number matches the one level that spells it, such as "01" for 1."""
+    """Each entry's level. Failing that, the only one that is it in another case or spelling."""
     by_label = {level: k for k, level in enumerate(levels)}
-    numbers = [_parsed(level) for level in levels]
+    numbers, folded = list(map(_parsed, levels)), [level.casefold() for level in levels]
     positions = np.empty(len(values), np.intp)
     for row, entry in enumerate(values.tolist()):
         if not is_missing(entry) and _label(entry) in by_label:
             positions[row] = by_label[_label(entry)]
         elif isinstance(entry, Real) and numbers.count(float(entry)) == 1:
             positions[row] = numbers.index(float(entry))
+        elif isinstance(entry, str) and folded.count(entry.casefold()) == 1:
+            positions[row] = folded.index(entry.casefold())
         else:
             shown = ", ".join(map(repr, levels[:_LEVELS_SHOWN]))
             rest = ", …" * (len(levels) > _LEVELS_SHOWN)
@@ -244,7 +246,7 @@ def _positions(name: str, values: NDArray[Any], levels: tuple[str, ...]) -> NDAr
 
 
 def _refusal(name: str, row: Any, entry: Any, wanted: str) -> InputError:
-    place = f"the covariate {name!r} in row {row}"
+    place = f"the covariate {name!r} in row {row} (counting from 0)"
     if is_missing(entry):
         return InputError(f"{place} is missing: only responses may be, so drop or fill that row")
     return InputError(f"{place} must be {wanted}, not {entry!r}")

@@ -132,6 +132,16 @@ def balancing_shifts(matrix: Floats) -> NDArray[np.intc]:
     return exponents - exponents[:, None]
 
 
+@np.errstate(over="ignore", invalid="ignore")
+def product_magnitude(left: Floats, right: Floats) -> Floats:
+    """The root sum of squares of the terms of left @ right, as rounding errors add up."""
+    squares = np.square(left) @ np.square(right)
+    in_range = (squares > 1e-280) & (squares < 1e280)
+    if in_range.all():
+        return np.sqrt(squares)
+    return np.where(in_range, np.sqrt(squares), np.abs(left) @ np.abs(right))
+
+
 def square_matrix(values: Any, symbol: str = "Σ") -> Floats:
     """A checked copy of a square matrix of finite real numbers."""
     try:

@@ -4,8 +4,10 @@ The check runs a block at a time, so that a large input is never copied whole.
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from numbers import Number
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +20,30 @@ Codes = NDArray[np.int8]  # 0, 1 or MISSING
 MISSING = -1
 
 
+@dataclass(frozen=True, eq=False)
+class Differences:
+    """The entries in which rows differ from one state, row after row. A missing entry differs."""
+
+    starts: NDArray[np.intp]  # of each row's entries, and the end of the last
+    columns: NDArray[np.intp]
+    missing: NDArray[np.bool_]
+
+    @classmethod
+    def between(cls, codes: Codes, centre: Codes) -> Self:
+        starts, columns, values = _unequal(codes, centre)
+        return cls(starts, columns, values == MISSING)
+
+    @property
+    def n(self) -> int:
+        return len(self.starts) - 1
+
+    @cached_property
+    def sizes(self) -> NDArray[np.intp]:
+        return np.diff(self.starts)
+
+
 class Rows:
-    """One state or many: an array, lists, or a data frame or mapping matched by name.
+    """One state or many: a dense or sparse array, lists, or a frame or mapping matched by name.
 
     >>> Rows([[1, 0], [float("nan"), 1]], Variables.named(2)).codes()
     array([[ 1,  0],
@@ -36,6 +60,8 @@ class Rows:
 
         With `codings`, named columns may hold labels.
         """
+        if hasattr(type(X), "tocsr"):
+            X = _compressed(X)
         known = Variables(()) if variables is None else variables
         labels = known.labels_of(X) if variables is None or variables.names else []
         self._columns: list[NDArray[Any]] = []
@@ -53,7 +79,7 @@ class Rows:
                 raise InputError("the columns differ in length")
             shape = (*shapes.pop(), len(self._columns))
         else:
-            self._array = _array(X)
+            self._array: Any = X if hasattr(type(X), "tocsr") else _array(X)
             shape = self._array.shape
         if not shape:
             raise InputTypeError(f"expected a state or rows of 0 and 1, not {X!r}")
@@ -70,16 +96,47 @@ class Rows:
 
     def codes(self, start: int = 0, stop: int | None = None) -> Codes:
         """These rows as a new contiguous array of 0, 1 and MISSING."""
-        if not self._columns:
-            return self._encode(np.atleast_2d(self._array)[start:stop], start, 0)
-        parts = [column.reshape(-1, 1)[start:stop] for column in self._columns]
-        return np.hstack([self._encode(part, start, j) for j, part in enumerate(parts)])
+        return self._codes(slice(start, stop))
+
+    def glimpse(self, count: int) -> Codes:
+        """The codes of about so many rows, spread evenly."""
+        try:
+            return self._codes(slice(0, None, max(self.n // count, 1)))
+        except InputError:
+            for start in range(0, self.n, 1000):
+                self.codes(start, start + 1000)  # names the first fault, by its own row
+            raise
+
+    def differences(self, centre: Codes, start: int, stop: int) -> Differences:
+        """Where these rows differ from a state. Only those entries need checking."""
+        source = None if self._columns or self.single else self._array
+        if type(source) is np.ndarray and source.dtype.kind in "biuf":
+            starts, columns, values = _unequal(source[start:stop], centre)
+        elif hasattr(source, "indptr") and source.dtype.kind in "biuf" and not centre.any():
+            starts = source.indptr[start : stop + 1].astype(np.intp)
+            entries = slice(starts[0], starts[-1])
+            starts -= starts[0]
+            columns, values = source.indices[entries].astype(np.intp), source.data[entries]
+        else:
+            return Differences.between(self.codes(start, stop), centre)
+        missing = np.isnan(values)
+        if not (missing | (values == 0) | (values == 1)).all():
+            self.codes(start, stop)  # names the fault
+        return Differences(starts, columns, missing)
 
     def impossible(self, row: int) -> ImpossibleEventError:
         """The error for conditioning on a row of probability 0."""
         event = _describe(self.codes(row, row + 1)[0], self.variables)
         place = "" if self.single else f" in row {row}"
         return ImpossibleEventError(f"cannot condition on {event}{place}: it has probability 0")
+
+    def _codes(self, rows: slice) -> Codes:
+        if self._columns:
+            parts = [column.reshape(-1, 1)[rows] for column in self._columns]
+            return np.hstack([self._encode(part, rows.start, j) for j, part in enumerate(parts)])
+        if hasattr(self._array, "indptr"):
+            return self._encode(self._array[rows].toarray(), rows.start, 0)
+        return self._encode(np.atleast_2d(self._array)[rows], rows.start, 0)
 
     def _encode(self, block: NDArray[Any], first_row: int, first_column: int) -> Codes:
         if isinstance(block, np.ma.MaskedArray):
@@ -131,6 +188,29 @@ def states_at(positions: NDArray[np.integer], p: int) -> Codes:
 def _describe(codes: Codes, variables: Variables) -> str:
     """The observed entries of one row as text, such as ``x1=0, x3=1``."""
     return variables.describe({j: int(x) for j, x in enumerate(codes) if x != MISSING})
+
+
+def _unequal(block: NDArray[Any], centre: Codes) -> tuple[NDArray[Any], ...]:
+    """The starts, columns and values of the entries that are not the centre's."""
+    n, p = block.shape
+    same = centre.astype(block.dtype) if centre.any() else block.dtype.type(0)
+    positions = np.flatnonzero(block != same)
+    rows = positions // p
+    columns = positions - rows * p
+    values = block.ravel()[positions] if block.flags.c_contiguous else block[rows, columns]
+    return np.concatenate([[0], np.bincount(rows, minlength=n).cumsum()]), columns, values
+
+
+def _compressed(X: Any) -> Any:
+    """A SciPy sparse table by rows, with no entry stored twice or as 0. X is left as it is."""
+    if X.ndim != 2:
+        return X.toarray()
+    X = X.tocsr()
+    if not X.has_canonical_format or not X.data.all():
+        X = X.copy()
+        X.sum_duplicates()
+        X.eliminate_zeros()
+    return X
 
 
 def _array(X: Any) -> NDArray[Any]:

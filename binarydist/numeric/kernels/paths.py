@@ -1,7 +1,8 @@
 """Choose a numeric path, run it block by block, and have the pivoted path settle its doubts.
 
 A path is a module with `logpmf(parameter, codes)`, `sample(parameter, uniforms)` and
-`table(parameter, out, first)`. `Parameter.path` forces one of PATHS on any input.
+`table(parameter, out, first)`. `Parameter.path` forces one of PATHS on any input. Rows that differ
+little from a typical one go to `nearby` first.
 """
 
 import os
@@ -15,8 +16,8 @@ from numpy.typing import NDArray
 
 from binarydist.errors import TooLargeError
 from binarydist.numeric.inputs.parameter import Floats, Parameter
-from binarydist.numeric.inputs.rows import MISSING, Codes, states_at
-from binarydist.numeric.kernels import pivoted
+from binarydist.numeric.inputs.rows import MISSING, Codes, Rows, states_at
+from binarydist.numeric.kernels import nearby, pivoted
 from binarydist.numeric.kernels.threads import run_blocks, spans
 
 PATHS = ("reference", "compiled", "blocked", "pivoted")
@@ -29,19 +30,52 @@ FEWEST_COMPILED_ROWS = 32
 LARGEST_COMPILED_P = 640
 WORTH_COMPILING = 10**7  # in `_work`
 WORTH_COMPILING_TABLE_P = 18
+WORTH_COMPILING_NEARBY_ROWS = 256
 BLOCK_WORK = 2**28  # a compiled block: long enough to hide Python, short enough to share out
 BLOCK_ENTRIES = 2**17  # and small enough to stay in the cache
+SMALLEST_NEARBY_P = 48
+SMALLEST_NEARBY_P_FOR_FEW = 256
+NEARBY_BLOCK_ENTRIES = 2**20
 TABLE_BLOCK = 2**16
 WORKING_BYTES = 150 * 10**6  # for all threads together
 
 
 def logpmf(parameter: Parameter, codes: Codes) -> Floats:
     """log p(x) for each row of codes."""
-    return logpmf_by_blocks(parameter, len(codes), lambda start, stop: codes[start:stop])
+    return _by_blocks(parameter, len(codes), lambda start, stop: codes[start:stop])
 
 
-def logpmf_by_blocks(parameter: Parameter, n: int, read: Callable[[int, int], Codes]) -> Floats:
-    """The same for n rows, which `read(start, stop)` supplies."""
+def logpmf_of_rows(parameter: Parameter, rows: Rows) -> Floats:
+    """The same for a user's rows, which are read a block at a time."""
+    is_few = rows.n < nearby.FEWEST_FOR_A_MAJORITY
+    least_p = SMALLEST_NEARBY_P_FOR_FEW if is_few else SMALLEST_NEARBY_P
+    worth_a_look = rows.n and parameter.p >= least_p and not parameter.path
+    if worth_a_look and (odds := nearby.choose(parameter, rows.glimpse(64))):
+        return _by_differences(parameter, rows, odds)
+    return _by_blocks(parameter, rows.n, rows.codes)
+
+
+def _by_differences(parameter: Parameter, rows: Rows, odds: nearby.Odds) -> Floats:
+    """Each path takes the rows that the one before it left in doubt."""
+    is_compiled = rows.n >= WORTH_COMPILING_NEARBY_ROWS and can_compile()
+    stages = [_module("compiled_nearby"), nearby] if is_compiled else [nearby]
+    result = np.full(rows.n, np.nan)
+
+    def work(span: tuple[int, int]) -> None:
+        out, differences = result[slice(*span)], rows.differences(odds.centre, *span)
+        left = np.flatnonzero(2 * differences.sizes <= parameter.p)
+        for stage in stages:
+            out[left] = stage.logpmf(odds, differences, left)
+            left = left[np.isnan(out[left])]
+        doubts = np.isnan(out)
+        if doubts.any():
+            out[doubts] = logpmf(parameter, rows.codes(*span)[doubts])
+
+    run_blocks(work, spans(rows.n, NEARBY_BLOCK_ENTRIES // parameter.p), most_threads=8)
+    return result
+
+
+def _by_blocks(parameter: Parameter, n: int, read: Callable[[int, int], Codes]) -> Floats:
     path, size, threads = _plan(parameter, n)
     result = np.empty(n)
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from binarydist.numeric.inputs.parameter import EPS, ROUNDING, Floats, Parameter
+from binarydist.numeric.inputs.parameter import EPS, ROUNDING, Floats, Parameter, product_magnitude
 from binarydist.numeric.inputs.rows import MISSING, Codes
 from binarydist.numeric.kernels import paths
 from binarydist.numeric.kernels.pivoted import state_matrices
@@ -55,14 +55,6 @@ def computed(template: Parameter, sigma: Floats, magnitude: Floats) -> Parameter
     nearest = (means > 0.5).astype(float)
     np.fill_diagonal(sigma, np.where(np.abs(means - nearest) <= noise, nearest, means))
     return replace(template, sigma=sigma, magnitude=np.maximum(magnitude, np.abs(sigma)))
-
-
-@np.errstate(over="ignore", invalid="ignore")
-def product_magnitude(left: Floats, right: Floats) -> Floats:
-    """The root sum of squares of the terms of left @ right, as rounding errors add up."""
-    squares = np.square(left) @ np.square(right)
-    in_range = (squares > 1e-280) & (squares < 1e280)
-    return np.where(in_range, np.sqrt(squares), np.abs(left) @ np.abs(right))
 
 
 def flipped(parameter: Parameter, indices: list[int]) -> Parameter:

@@ -22,11 +22,11 @@ from numpy.typing import NDArray
 from scipy.special import log_expit, logsumexp, softmax
 
 from binarydist.errors import ImpossibleEventError
-from binarydist.numeric.inputs.parameter import EPS, Floats, Indices, Parameter
+from binarydist.numeric.inputs.parameter import EPS, Floats, Indices, Parameter, product_magnitude
 from binarydist.numeric.inputs.rows import MISSING, Codes, states_at
 from binarydist.numeric.kernels import paths, pivoted, reference
 from binarydist.numeric.kernels.threads import spans
-from binarydist.numeric.queries.conditioning import computed, product_magnitude
+from binarydist.numeric.queries.conditioning import computed
 
 LARGEST_SUMMED_P = 20
 _DOUBT = 1e-10  # a relative error of det M past which the table does better

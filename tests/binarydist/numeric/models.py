@@ -79,3 +79,16 @@ def rescaled(sigma, decades, seed=0):
     rng = np.random.default_rng(seed)
     d = 10 ** rng.uniform(-decades / 2, decades / 2, len(sigma)) * rng.choice([-1, 1], len(sigma))
     return sigma * (d / d[:, None])
+
+
+def basket_kernel(p, ones, seed=0):
+    """A dense L kernel, with correlations of both signs, whose rows have about so many ones."""
+    V, K = np.random.default_rng(seed).normal(size=(2, p, p)) / np.sqrt(p)
+    return (V @ V.T + K - K.T) * ones / p
+
+
+def baskets(n, p, ones, seed=0):
+    """Rows with exactly so many ones."""
+    return np.random.default_rng(seed).permuted(
+        np.tile(np.int8(np.arange(p) < ones), (n, 1)), axis=1
+    )

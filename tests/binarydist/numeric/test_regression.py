@@ -99,7 +99,7 @@ def test_every_kind_of_table_gives_one_design():
         assert_allclose(MODEL.covariates.design(Z), expected)
     assert MODEL.covariates.terms == ("year", "region=south", "region=west")
     assert_allclose(MODEL.covariates.design(frame.assign(id=0).iloc[:, ::-1]), expected)
-    for z in (frame.iloc[1], [2003, "north"], {"region": "north", "year": "2003"}):
+    for z in (frame.iloc[1], [2003, "north"], {"region": "North", "year": "2003"}):
         assert_allclose(MODEL.mean(z), MODEL.mean(frame)[1], strict=True)
         assert_allclose(MODEL.at(z).mean(), MODEL.mean(z))
 
@@ -127,8 +127,8 @@ def test_covariates_at_any_scale(unit, offset):
         (None, "pass them as Z"),
         ({"year": [1, 2, 3]}, "no column 'region'"),
         (PEOPLE | {"region": ["west", "east", "west"]}, "'region' in row 1 .* levels .*'east'"),
-        (PEOPLE | {"region": ["west", None, "west"]}, "'region' in row 1 is missing"),
-        (PEOPLE | {"year": [1, 2, np.nan]}, "'year' in row 2 is missing"),
+        (PEOPLE | {"region": ["west", None, "west"]}, "'region' in row 1 .* is missing"),
+        (PEOPLE | {"year": [1, 2, np.nan]}, "'year' in row 2 .* is missing"),
         (PEOPLE | {"year": [1, "soon", 2]}, "finite number, not 'soon'"),
         (PEOPLE | {"year": [1, 2]}, "differ in length"),
         ([[1, "west"]] * 2, "3 rows, but the covariates have 2"),
@@ -149,7 +149,7 @@ def test_bad_covariates_are_named(Z, message):
         ({"id": list(map(str, range(501)))}, "501 levels"),
         (pd.DataFrame({"day": pd.to_datetime(["2020-01-01"])}), "dates"),
         (pd.DataFrame([[1, 2]], columns=["a", "a"]), "'a' is repeated"),
-        (np.ma.masked_equal([1, 9], 9), "row 1 is missing"),
+        (np.ma.masked_equal([1, 9], 9), "row 1 .* is missing"),
         ({}, "no columns"),
         ([], "no rows"),
         ("age", "must be a table"),
