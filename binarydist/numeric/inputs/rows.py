@@ -180,6 +180,15 @@ def check_codings(X: Any, codings: Mapping[str, Coding]) -> None:
         X._check_codings_(codings)
 
 
+def distinct_rows(array: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Where each different row first occurs, and which of them each row is."""
+    if not array.size:
+        return np.zeros(min(len(array), 1), np.intp), np.zeros(len(array), np.intp)
+    flat = np.ascontiguousarray(array).reshape(len(array), -1)
+    keys = flat.view(f"V{flat[0].nbytes}").ravel()
+    return np.unique(keys, return_index=True, return_inverse=True)[1:]
+
+
 def states_at(positions: NDArray[np.integer], p: int) -> Codes:
     """The states at these positions of a table."""
     return (positions[:, None] >> np.arange(p - 1, -1, -1) & 1).astype(np.int8)

@@ -7,7 +7,14 @@ from binarydist.numeric.inputs.parameter import Floats
 from binarydist.numeric.inputs.rows import Differences
 from binarydist.numeric.kernels.nearby import Odds
 from binarydist.numeric.kernels.reference import SMALL_PIVOT, probes
-from binarydist.numeric.kernels.simd import LANES, fill_lanes, load_lanes, store, where_less
+from binarydist.numeric.kernels.simd import (
+    LANES,
+    empty_vectors,
+    fill_lanes,
+    load_lanes,
+    store,
+    where_less,
+)
 from grassmann.jit import kernel, subroutine
 
 LARGEST_MINOR = 256
@@ -41,7 +48,7 @@ def _minors(
     if not len(order):
         return
     most = starts[order[-1] + 1] - starts[order[-1]] + 1
-    work, own = np.empty(most * most * LANES), np.empty(most * LANES)
+    work, own = empty_vectors(most * most), empty_vectors(most)
     for first in range(0, len(order), LANES):
         count = min(LANES, len(order) - first)
         last = order[first + count - 1]

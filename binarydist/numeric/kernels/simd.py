@@ -9,16 +9,27 @@ float array, and check no bounds.
 import operator
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import config, types
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
+
+from grassmann.jit import subroutine
 
 # The features that Numba compiles for, and keys its cache by, which the user may have overridden.
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 LANES = 8 if "+avx512f" in _FEATURES else 4
 TILE = 4
 STRIP = TILE * LANES
+
+
+@subroutine
+def empty_vectors(count: int) -> Any:
+    """Room for so many vectors of lanes, placed so that none straddles two cache lines."""
+    memory = np.empty((count + 1) * LANES)
+    start = -np.intp(memory.ctypes.data) // 8 % LANES
+    return memory[start : start + count * LANES]
 
 
 class _Vector(types.Type):

@@ -23,7 +23,7 @@ from scipy.special import log_expit, logsumexp, softmax
 
 from binarydist.errors import ImpossibleEventError
 from binarydist.numeric.inputs.parameter import EPS, Floats, Indices, Parameter, product_magnitude
-from binarydist.numeric.inputs.rows import MISSING, Codes, states_at
+from binarydist.numeric.inputs.rows import MISSING, Codes, distinct_rows, states_at
 from binarydist.numeric.kernels import paths, pivoted, reference
 from binarydist.numeric.kernels.threads import spans
 from binarydist.numeric.queries.conditioning import computed
@@ -42,18 +42,18 @@ def log_weights(h: Floats, codes: Codes | None = None) -> Floats:
 
 def log_mean_weight(parameter: Parameter, logs: Floats) -> Floats:
     """log det M for each row of `log_weights`, which must leave some possible state."""
-    logs, copies = _distinct(logs)
-    total = np.zeros(len(logs))
-    for rows, _, block in _blocks(parameter, logs):
+    first, copies = distinct_rows(logs)  # categorical covariates repeat a few rows
+    total = np.zeros(len(first))
+    for rows, _, block in _blocks(parameter, logs[first]):
         total[rows] += block.log_determinants()
     return total[copies]
 
 
 def means(parameter: Parameter, logs: Floats) -> Floats:
     """P(x_i = 1) under each row of weights."""
-    logs, copies = _distinct(logs)
-    result = np.empty(logs.shape[:2])
-    for rows, group, block in _blocks(parameter, logs):
+    first, copies = distinct_rows(logs)
+    result = np.empty((len(first), parameter.p))
+    for rows, group, block in _blocks(parameter, logs[first]):
         result[rows, group] = block.means()
     return result[copies]
 
@@ -208,16 +208,6 @@ def _blocks(parameter: Parameter, logs: Floats) -> Iterator[tuple[slice, Indices
     for group, part in _groups(parameter):
         for start, stop in spans(len(logs), _ENTRIES_AT_ONCE // part.p**2):
             yield slice(start, stop), group, _Block(part, logs[start:stop, group])
-
-
-def _distinct(logs: Floats) -> tuple[Floats, Indices]:
-    """The different rows, and which of them each row is. Categorical covariates repeat a few."""
-    if not logs.size:
-        return logs, np.arange(len(logs))
-    flat = np.ascontiguousarray(logs).reshape(len(logs), -1)
-    keys = flat.view(f"V{flat[0].nbytes}").ravel()
-    _, first, copies = np.unique(keys, return_index=True, return_inverse=True)
-    return logs[first], copies
 
 
 def _signed_log_generating_function(part: _Group, t: NDArray[Any]) -> tuple[Any, Floats]:

@@ -14,12 +14,14 @@ Rows of like size are inverted side by side, one to a vector lane.
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.lapack import dgetrf, dgetri
 
 from binarydist.numeric.inputs.parameter import Floats
 from binarydist.numeric.kernels.paths import can_compile
 
 _COMPILE_FROM = 20_000  # matrix entries in all; less work than this is left to NumPy
 _STACK_ENTRIES = 2**21
+_NONE = np.empty(0)
 
 
 class Definition:
@@ -89,6 +91,47 @@ def odds_from_sigma(sigma: Floats, centre: Floats) -> Floats:
     return np.linalg.inv(identity - (sigma - np.diag(centre)) * (1 - 2 * centre)) - identity
 
 
+class Minors:
+    """The principal minors det (L + diag(shifts))_SS, with a set S and shifts for each row."""
+
+    def __init__(self, in_S: NDArray[np.bool_], *, compiled: bool | None = None) -> None:
+        self._in_S = np.ascontiguousarray(in_S)
+        compiled = in_S.size * in_S.shape[1] >= _COMPILE_FROM if compiled is None else compiled
+        self._order = None
+        if compiled and can_compile():
+            self._order = np.argsort(np.count_nonzero(in_S, axis=1), kind="stable")
+
+    def __call__(
+        self, L: Floats, shifts: Floats, weights: Floats = _NONE, diagonals: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """Each minor's log and, if there are weights, the gradient in L of their weighted sum.
+
+        `diagonals`, if given with weights, takes each log's gradient in its own shifts.
+        """
+        logs, gradient = np.full(len(self._in_S), np.nan), np.zeros(L.shape)
+        if self._order is not None:
+            from binarydist.numeric.kernels.compiled_gradient import minors
+
+            padded = np.zeros((len(L) + 1, len(L) + 1))
+            padded[:-1, :-1] = L
+            given = np.ascontiguousarray(shifts), np.ascontiguousarray(weights, float)
+            wanted = np.empty((0, 0)) if diagonals is None else diagonals
+            minors(padded, self._order, self._in_S, *given, logs, gradient, wanted)
+        left = np.flatnonzero(np.isnan(logs))
+        step = _STACK_ENTRIES // max(L.size, 1) + 1
+        for start in range(0, len(left), step):
+            some = left[start : start + step]
+            pairs, shifted = _layout(self._in_S[some], shifts[some])
+            matrices = L * pairs + shifted
+            logs[some] = _log_determinants(matrices)
+            if len(weights) and np.isfinite(logs[some]).all():
+                inverses = np.linalg.inv(matrices) * pairs
+                gradient += np.einsum("n,nji->ij", weights[some], inverses)
+                if diagonals is not None:
+                    diagonals[some] = inverses.diagonal(axis1=1, axis2=2)
+        return logs, gradient
+
+
 class Likelihood:
     """Rows of 0, 1 and NaN, laid out once for the many evaluations that a fit makes.
 
@@ -98,55 +141,35 @@ class Likelihood:
 
     def __init__(self, rows: Floats, centre: Floats, *, compiled: bool | None = None) -> None:
         self.centre = centre
-        self._identity = np.eye(len(centre))
-        self._missing = np.isnan(rows, order="C")
-        self._in_S = rows != centre
-        compiled = rows.size * len(centre) >= _COMPILE_FROM if compiled is None else compiled
-        self._compiled = compiled and can_compile()
-        if self._compiled:
-            self._order = np.argsort(self._in_S.sum(axis=1), kind="stable")
-            self._sizes = self._in_S.sum(axis=1)[self._order]
-            members = np.argsort(~self._in_S[self._order], axis=1, kind="stable")
-            self._members = members.astype(np.uint16)
+        self._missing = np.isnan(rows, order="C").astype(float)
+        self._minors = Minors(rows != centre, compiled=compiled)
 
     def logpmf(self, L: Floats) -> Floats:
         """log p(x) of each row."""
-        logs, _ = self._minors(L, np.empty(0))
-        return logs - np.linalg.slogdet(self._identity + L)[1]
+        logs, _ = self._minors(L, self._missing)
+        return logs - np.linalg.slogdet(np.eye(len(L)) + L)[1]
 
     def in_odds(self, L: Floats, weights: Floats) -> tuple[float, Floats]:
         """The weighted sum of log p(x), and its gradient in L."""
-        logs, gradient = self._minors(L, weights)
-        total, N = weights.sum(), self._identity + L
-        value = weights @ logs - total * np.linalg.slogdet(N)[1]
-        return float(value), gradient - total * np.linalg.inv(N).T
+        logs, gradient = self._minors(L, self._missing, weights)
+        factors, swaps, singular = dgetrf(np.eye(len(L)) + L.T)
+        if singular:
+            raise np.linalg.LinAlgError("I + L is singular")
+        total = weights.sum()
+        value = weights @ logs - total * np.log(np.abs(factors.diagonal())).sum()
+        return float(value), gradient - total * dgetri(factors, swaps, 32 * len(L))[0]
 
     def in_sigma(self, sigma: Floats, weights: Floats) -> tuple[float, Floats]:
         """The weighted sum of log p(x), and its gradient in Σ."""
         L = odds_from_sigma(sigma, self.centre)
         value, gradient = self.in_odds(L, weights)
-        N = self._identity + L
-        return value, N.T @ gradient @ N.T * (1 - 2 * self.centre)
+        return value, gradient_in_sigma(gradient, L, self.centre)
 
-    def _minors(self, L: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        """Each log det L_SS and, if there are weights, the gradient of their weighted sum."""
-        logs = np.full(len(self._in_S), np.nan)
-        gradient = np.zeros(L.shape)
-        if self._compiled:
-            from binarydist.numeric.kernels.compiled_gradient import minors
 
-            layout = self._order, self._sizes, self._members, self._missing
-            minors(np.ascontiguousarray(L), *layout, weights, logs, gradient)
-        left = np.flatnonzero(np.isnan(logs))
-        step = _STACK_ENTRIES // max(L.size, 1) + 1
-        for start in range(0, len(left), step):
-            some = left[start : start + step]
-            pairs, diagonals = _layout(self._in_S[some], self._missing[some])
-            matrices = L * pairs + diagonals
-            logs[some] = _log_determinants(matrices)
-            if len(weights) and np.isfinite(logs[some]).all():
-                gradient += np.einsum("n,nji->ij", weights[some], np.linalg.inv(matrices) * pairs)
-        return logs, gradient
+def gradient_in_sigma(in_odds: Floats, L: Floats, centre: Floats) -> Floats:
+    """A gradient in L, or a stack of them, as one in Σ."""
+    N = np.eye(len(L)) + L
+    return N.T @ in_odds @ N.T * (1 - 2 * centre)
 
 
 def _layout(kept: NDArray[np.bool_], shift: NDArray) -> tuple[NDArray[np.bool_], Floats]:

@@ -12,6 +12,8 @@ from binarydist.numeric.queries.gradient import (
     odds_from_sigma,
     sigma_from_odds,
 )
+from binarydist.numeric.queries.regression_gradient import RegressionLikelihood
+from binarydist.numeric.regression import Regression
 
 
 def problem(p, n, missing=0.2):
@@ -77,3 +79,33 @@ def test_the_sum_over_all_states_agrees_with_the_reference(p, compiled, monkeypa
 
 def test_the_sum_over_all_states_rejects_an_invalid_sigma():
     assert AllStates(2).in_sigma(np.array([[0.5, 0.6], [0.6, 0.5]]), np.ones(4))[0] == -np.inf
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize("size", [0.5, 1000])
+@pytest.mark.parametrize("p", [1, 4, 11])
+def test_the_regression_likelihood_is_that_of_the_model(p, size, compiled):
+    sigma, rows, weights, centre = problem(p, 30)
+    rng = np.random.default_rng(0)
+    Z, B = rng.normal(size=(12, 2))[rng.integers(12, size=30)], size * rng.normal(size=(2, p))
+    likelihood = RegressionLikelihood(rows, Z, centre, compiled=compiled)
+
+    def logs(step_sigma=0, step_B=0):
+        return Regression(GrassmannBinary(sigma + step_sigma), B + step_B).logpmf(rows, Z)
+
+    assert_allclose(likelihood.logpmf(odds_from_sigma(sigma, centre), B), logs(), atol=1e-10)
+    value, in_sigma, in_B = likelihood.in_sigma(sigma, B, weights)
+    assert_allclose(value, weights @ logs())
+    u, v = 1e-5 * rng.normal(size=(p, p)), 1e-5 * rng.normal(size=(2, p))
+    assert_allclose(2 * (in_sigma * u).sum(), weights @ (logs(u) - logs(-u)), rtol=1e-5)
+    assert_allclose(2 * (in_B * v).sum(), weights @ (logs(0, v) - logs(0, -v)), rtol=1e-5)
+    by_sigma, by_field = likelihood.scores(sigma, B)
+    assert_allclose(np.tensordot(weights, by_sigma, 1), in_sigma, atol=1e-9)
+    assert_allclose(Z.T * weights @ by_field, in_B, atol=1e-9)
+
+
+def test_rows_that_need_pivoting_keep_their_gradient_in_the_field():
+    L, rows = np.array([[0, 1.0], [-1, 0]]), np.array([[1, 1], [np.nan, 1], [0, np.nan]])
+    likelihood = RegressionLikelihood(rows, np.ones((3, 1)), np.zeros(2), compiled=True)
+    value, _, in_B = likelihood.in_odds(L, np.zeros((1, 2)), np.ones(3))
+    assert_allclose([value, *in_B[0]], [3 * np.log(0.5), 0.5, 0.5])
