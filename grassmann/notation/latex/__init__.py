@@ -1,0 +1,1 @@
+"""LaTeX into the syntax tree of the text notation."""

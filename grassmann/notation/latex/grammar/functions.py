@@ -1,0 +1,103 @@
+"""Functions and their arguments, with any kind of bracket or none."""
+
+from grassmann.notation.errors import ParseError, ParseLimitError
+from grassmann.notation.latex.grammar import calculus
+from grassmann.notation.latex.grammar.scripts import scripted, scripts
+from grassmann.notation.latex.grammar.state import Reading
+from grassmann.notation.latex.names import (
+    call,
+    letter_of,
+    shown,
+    starts_name,
+)
+from grassmann.notation.latex.source.lexing import Token, spelled
+from grassmann.notation.tree import Node, Place, joined
+
+_ENCLOSING = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceiling"}
+_OF_A_MATRIX = ("det", "Pf", "Ber", "diag", "sgn")
+
+
+def _arguments(reader: Reading) -> list[Token] | None:
+    """What is in the round brackets that come next. SymPy puts braces round those."""
+    stream = reader.stream
+    if stream.next.text == "{" and stream.peek(1).text == "(":
+        inside = stream.argument()
+        stream.push(inside)
+    is_call = stream.next.text == "(" and not stream.next.apart
+    return stream.bracketed() if is_call else None
+
+
+def applied(reader: Reading, name: Node) -> Node:
+    """f(x). What cannot be read as one, such as p(x = 1) or E[x], is a single name."""
+    if reader.stream.next.text == "[" and not reader.stream.next.apart:
+        inside = reader.stream.bracketed()
+        is_value = reader.scope.is_known(name.text) or name.text in ("i", "pi")
+        if is_value and len(inside) > 1:
+            return joined("product", [name, scripted(reader, group(reader, "[", inside))])
+        return scripted(reader, name._replace(text=f"{name.text}[{shown(inside)}]"))
+    if (inside := _arguments(reader)) is None:
+        return name
+    try:
+        node = call(name.text, name.place, *reader.expressions(inside))
+    except ParseLimitError:
+        raise
+    except ParseError:
+        if not any(token.text in ("=", "|", ";") for token in inside):
+            raise
+        node = name._replace(text=f"{name.text}({shown(inside)})")
+    return scripted(reader, node)
+
+
+def derived(reader: Reading, node: Node) -> Node:
+    """f²(x) and its like, where f is a function."""
+    base = node.parts[0] if node.kind == "power" else node
+    is_function = base.kind == "name" and reader.scope.is_function(base.text)
+    is_function |= base.kind == "name" and spelled(map(reader.stream.peek, range(2))) == "{("
+    if node.kind == "power" and is_function and (inside := _arguments(reader)):
+        if node.parts[1].kind != "number":
+            raise ParseError("this may be a power or an inverse function", node.place)
+        applied = call(base.text, base.place, *reader.expressions(inside))
+        return node._replace(parts=(applied, node.parts[1]))
+    return node
+
+
+def function_call(reader: Reading, function: str, place: Place) -> Node:
+    lower, upper = scripts(reader)
+    if lower or (upper and not spelled(upper).isdecimal()):
+        raise ParseError(f"the scripts on {function} are not understood", place)
+    if reader.stream.next.text in ("(", "[", r"\{", "{"):
+        node = call(function, place, *reader.expressions(reader.stream.bracketed()))
+    else:
+        node = call(function, place, reader.signed(lambda: _bare_argument(reader, function)))
+    return Node("power", place, (node, reader.expression(upper))) if upper else node
+
+
+def _bare_argument(reader: Reading, function: str) -> Node:
+    """exp θ̄Aθ takes all the letters that follow it, and det A η₁η₂ only the matrix."""
+    stream = reader.stream
+    found = [reader.variable() if function in _OF_A_MATRIX else reader.factor()]
+    while starts_name(stream.next) or stream.next.text in (r"\frac", "/", "("):
+        following = stream.next
+        if function in _OF_A_MATRIX:
+            if letter_of(following)[:1].isupper() and not following.apart:
+                reader.doubts.append((f"it is unclear where {function} ends", following.place))
+            break
+        if calculus.is_differential(reader, found) or spelled(map(stream.peek, range(2))) == "e^":
+            break
+        if following.apart or following.text in "/(":
+            reader.doubts.append((f"it is unclear where {function} ends", following.place))
+            break
+        found.append(reader.factor())
+    return joined("product", found)
+
+
+def group(reader: Reading, opener: str, inside: list[Token]) -> Node:
+    parts = reader.expressions(inside)
+    place = parts[0].place
+    if len(parts) == 1:
+        return call(_ENCLOSING[opener], place, *parts) if opener in _ENCLOSING else parts[0]
+    if len(parts) == 2 and opener in ("[", r"\{"):
+        return call("commutator" if opener == "[" else "anticommutator", place, *parts)
+    if opener not in "([":
+        raise ParseError("a set is not understood here", place)
+    return Node("list", place, tuple(parts))

@@ -1,0 +1,76 @@
+"""What a document says of its names by the way: `where $b = a^2$`, or an earlier det U = 1.
+
+No formula in the prose is judged. But if it ties names together, a display may rely on that, and
+is then not refuted for failing at other values.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from grassmann.notation.errors import ParseError
+from grassmann.notation.latex.chains import chains
+from grassmann.notation.latex.grammar.formulas import Reader
+from grassmann.notation.latex.source.displays import Display
+from grassmann.notation.latex.source.lexing import Token
+from grassmann.notation.latex.tidying import tidy
+from grassmann.notation.latex.vocabulary import DEFINES, EQUALS
+from grassmann.notation.scope import Scope
+from grassmann.notation.tree import Node
+from grassmann.verifying.documents.conditions import constrained
+from grassmann.verifying.documents.ingredients import ingredients
+
+
+class Equation(NamedTuple):
+    left: Node
+    right: Node
+    display: Display
+    tokens: tuple[list[Token], list[Token]]
+
+
+class Asides:
+    def __init__(self, inline: list[Display], scope: Scope) -> None:
+        self._inline, self._scope = inline, scope
+        self._displayed: list[Equation] = []
+
+    def add(self, equation: Equation) -> None:
+        """Keep a displayed equation that was not proved."""
+        self._displayed.append(equation)
+
+    @cached_property
+    def _in_prose(self) -> list[Equation]:
+        return [each for formula in self._inline for each in self._read(formula)]
+
+    def equations(self) -> list[Equation]:
+        return self._displayed + self._in_prose
+
+    def _read(self, formula: Display) -> Iterator[Equation]:
+        for chain in chains(tidy(formula.tokens)):
+            for sign, *sides in zip(chain.signs, chain.sides, chain.sides[1:], strict=False):
+                if sign.text in (EQUALS, *DEFINES):
+                    try:
+                        left, right = (Reader(self._scope).expression(s.tokens) for s in sides)
+                    except ParseError:
+                        continue
+                    yield Equation(left, right, formula, (sides[0].tokens, sides[1].tokens))
+
+    def relied_on(self, free: frozenset[str], display: Display) -> Equation | None:
+        """A condition on these names that is near enough to hold in this display."""
+        scope = self._scope
+        for equation in self.equations():
+            other = equation.display
+            if other.section[0] != display.section[0]:
+                continue
+            sides = [ingredients(side, scope).free for side in equation[:2]]
+            if any(part.kind == "list" for side in equation[:2] for part in side.walk()):
+                continue  # θ = (θ₁, θ₂) only names the entries.
+            is_tie = bool(sides[0] - sides[1]) and bool(sides[1] - sides[0])
+            if is_tie:
+                applies = bool(free & (sides[0] - sides[1])) and bool(free & (sides[1] - sides[0]))
+            else:
+                is_near = other.number in (display.number - 1, display.number)
+                is_near |= not other.is_inline and other.section == display.section
+                applies = is_near and sides[0] | sides[1] <= free
+            if applies and constrained(equation.left, equation.right, scope, is_first=True):
+                return equation
+        return None

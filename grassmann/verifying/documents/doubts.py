@@ -1,0 +1,95 @@
+"""The reasons not to call a link wrong, though its two sides differ."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from grassmann.notation.latex.names import shown
+from grassmann.notation.latex.source.displays import Display
+from grassmann.notation.latex.vocabulary import DEFINES
+from grassmann.notation.scope import Scope
+from grassmann.notation.tree import Node
+from grassmann.verifying.documents.asides import Asides
+from grassmann.verifying.documents.conditions import constrained
+from grassmann.verifying.documents.definitions import Definitions
+from grassmann.verifying.documents.ingredients import ingredients, is_constant
+from grassmann.verifying.report import Claim
+
+
+class Link(NamedTuple):
+    """`is_first` says that it opens its chain."""
+
+    left: Node
+    right: Node
+    sign: str
+    is_first: bool
+    claim: Claim
+
+
+def about(
+    link: Link, display: Display, scope: Scope, definitions: Definitions, asides: Asides
+) -> str:
+    """Why the writer may be right, or nothing."""
+    both = Node("list", link.claim.place, (link.left, link.right))
+    made_of = ingredients(both, scope)
+    if not made_of.free and not (is_constant(link.left) and is_constant(link.right)):
+        is_declared = made_of.defined - set(definitions.origins)
+        if not is_declared and not made_of.has_integral and not scope.generators:
+            return "nothing in it is declared, so its letters may mean something else"
+    if names := constrained(link.left, link.right, scope, is_first=link.is_first):
+        return (
+            f"it reads as a condition on {', '.join(sorted(names))}. To use it, declare it with :="
+        )
+    if link.sign in DEFINES[1:] or (link.sign in DEFINES and _normalises(link)):
+        return "it defines a notation of the writer's own"
+    for name in sorted(made_of.defined):
+        origin = definitions.origins.get(name)
+        if origin and origin.section != display.section[0]:
+            return f"it uses a definition from line {origin.line}, in an earlier section"
+    if equation := asides.relied_on(made_of.free, display):
+        text = " = ".join(map(shown, equation.tokens))
+        return f"it may rely on {text} (line {equation.left.place.line}). Declare that with :="
+    return _misreading(both, scope, link.claim)
+
+
+def _normalises(link: Link) -> bool:
+    """∫dθ θ ≡ c fixes the writer's convention."""
+    return link.left.kind == "integral" and is_constant(link.right)
+
+
+def _misreading(both: Node, scope: Scope, claim: Claim) -> str:
+    for node in both.walk():
+        if node.kind == "number" and "." in node.text and not claim.slip:
+            return "its decimals may be rounded"
+        if name := _bracketed_symbol(node, scope):
+            return f"({name}) may be an argument, and not a factor"
+        if node.kind == "call" and scope.is_value(node.text) and _is_argument(node.parts[0]):
+            return f"{node.text}(…) may be a function, and not a product: declare it as one"
+        if node.kind == "sum" and _spills(node):
+            return "its integral may be meant to cover the later terms too: add brackets"
+    return ""
+
+
+def _is_argument(node: Node) -> bool:
+    return node.kind in ("name", "number", "indexed")
+
+
+def _bracketed_symbol(node: Node, scope: Scope) -> str:
+    """The t of ψᵢ(t), where ψ is not declared as a field."""
+    for first, second in pairwise(node.factors):
+        if first.kind == "indexed" and second.kind == "product" and len(second.parts) == 1:
+            name = second.parts[0].text
+            if not scope.is_function(first.parts[0].text) and not scope.is_odd(name):
+                return name
+    return ""
+
+
+def _spills(terms: Node) -> bool:
+    """∫dθ a + bθ, where θ is left outside its integral."""
+    variables: set[tuple[object, ...]] = set()
+    for term in terms.parts:
+        nodes = list(term.walk())
+        own = {node.parts[0].shape for node in nodes if node.kind == "differential"}
+        if not own and variables & {node.shape for node in nodes}:
+            return True
+        variables |= own
+    return False
