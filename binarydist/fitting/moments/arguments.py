@@ -7,18 +7,31 @@ from typing import Any
 import numpy as np
 
 from binarydist.errors import InputError, InputTypeError
-from binarydist.fitting.moments.target import TOLERANCE, Target, correlation_range
+from binarydist.fitting.moments.target import (
+    TOLERANCE,
+    Target,
+    correlation_of_odds_ratios,
+    correlation_range,
+)
 from binarydist.numeric.inputs.parameter import Floats, square_matrix
 from binarydist.variables import Variables
 
 
 def checked_target(
-    mean: Any, corr: Any, cov: Any, names: Iterable[str] | None, *, within_bounds: bool
+    mean: Any,
+    corr: Any,
+    cov: Any,
+    names: Iterable[str] | None,
+    *,
+    within_bounds: bool,
+    odds_ratio: Any = None,
 ) -> Target:
     """The arguments of `from_moments`. A bound typed to a few digits becomes the bound itself."""
-    if corr is not None and cov is not None:
-        raise InputError("give corr or cov, not both")
-    symbol, given = ("corr", corr) if cov is None else ("cov", cov)
+    choices = {"corr": corr, "cov": cov, "odds_ratio": odds_ratio}
+    symbol, *others = [key for key, value in choices.items() if value is not None] or ["corr"]
+    if others:
+        raise InputError(f"give {symbol} or {others[0]}, not both")
+    given = choices[symbol]
     mu = _means(mean)
     variables = Variables.labelled(len(mu), _labels(mean, given, symbol), names)
     for i in np.flatnonzero(~((mu >= 0) & (mu <= 1))):
@@ -27,6 +40,9 @@ def checked_target(
     target = Target(mu, np.zeros((len(mu), len(mu))), variables)
     if given is None:
         return target
+    if odds_ratio is not None:
+        rho = correlation_of_odds_ratios(mu, _odds_ratios(odds_ratio, target))
+        return Target(mu, rho, variables)
     matrix = _symmetric(given, symbol, target)
     unit = np.sign(target.cov_unit) if cov is None else target.cov_unit
     _check_diagonal(matrix, unit, symbol, target)
@@ -77,12 +93,41 @@ def _symmetric(given: Any, symbol: str, target: Target) -> Floats:
     matrix = square_matrix(given, symbol)
     if len(matrix) != target.p:
         raise InputError(f"there are {target.p} means, but {symbol} has {len(matrix)} rows")
+    _check_symmetric(matrix, symbol)
+    return matrix / 2 + matrix.T / 2
+
+
+def _odds_ratios(given: Any, target: Target) -> Floats:
+    """The matrix, with 1 on its diagonal, where any number or NaN may have been."""
+    try:
+        if np.asarray(given).dtype.kind not in "iufO":
+            raise TypeError
+        psi = (
+            np.full(target.rho.shape, given, float)
+            if np.isscalar(given)
+            else np.array(given, float)
+        )
+    except (TypeError, ValueError):
+        raise InputTypeError(
+            "odds_ratio must be a real number, or a square matrix of them"
+        ) from None
+    if psi.shape != target.rho.shape:
+        raise InputError(f"there are {target.p} means, but odds_ratio has the shape {psi.shape}")
+    has_constant = target.cov_unit == 0
+    psi[np.eye(target.p, dtype=bool) | (has_constant & np.isnan(psi))] = 1
+    for i, j in np.argwhere(~(psi >= 0) | (has_constant & (psi != 1))):
+        rule = "a constant allows only 1" if has_constant[i, j] else "must be 0 or more, not a log"
+        raise InputError(f"the odds ratio of {target.pair(i, j)} is {psi[i, j]}, but {rule}")
+    _check_symmetric(psi, "odds_ratio")
+    return psi
+
+
+def _check_symmetric(matrix: Floats, symbol: str) -> None:
     for i, j in np.argwhere(~np.isclose(matrix, matrix.T, rtol=TOLERANCE, atol=1e-15)):
         raise InputError(
             f"{symbol} must be symmetric, but {symbol}[{i}, {j}] is {matrix[i, j]} "
             f"and {symbol}[{j}, {i}] is {matrix[j, i]}"
         )
-    return matrix / 2 + matrix.T / 2
 
 
 def _check_diagonal(matrix: Floats, unit: Floats, symbol: str, target: Target) -> None:

@@ -40,20 +40,23 @@ def from_moments(
     cov: Any = None,
     rng: Any = None,
     *,
+    odds_ratio: Any = None,
     names: Iterable[str] | None = None,
     nearest: bool = False,
     starts: int | None = None,
 ) -> GrassmannBinary:
-    """The distribution of greatest entropy that has these means, and correlations or covariances.
+    """The distribution of greatest entropy that has these means, and this dependence in pairs.
 
-    `corr` or `cov` is a matrix, or one number for every pair. The search is from several `starts`,
-    drawn with `rng`. If no model is found, `nearest=True` gives up the correlations, as little as
-    it can, and not the means.
+    One of `corr`, `cov` and `odds_ratio` is a matrix, or one number for every pair. The search is
+    from several `starts`, drawn with `rng`. If no model is found, `nearest=True` gives up the
+    correlations, as little as it can, and not the means.
 
     >>> from_moments([0.5, 0.5], corr=0.5).table()
     array([0.375, 0.125, 0.125, 0.375])
     """
-    target = checked_target(mean, corr, cov, names, within_bounds=not nearest)
+    target = checked_target(
+        mean, corr, cov, names, within_bounds=not nearest, odds_ratio=odds_ratio
+    )
     generator = checked_rng(rng)
     starts = None if starts is None else checked_count(starts, "starts", least=1)
     groups = [group for group in strong_components(target.rho) if len(group) > 1]

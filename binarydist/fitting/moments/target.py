@@ -53,3 +53,22 @@ def correlation_range(mu: Floats) -> tuple[Floats, Floats]:
         log_odds = np.log(mu) - np.log1p(-mu)
         low, high = (np.exp(-np.abs(log_odds[:, None] + s * log_odds) / 2) for s in (1, -1))
     return -np.nan_to_num(low), np.nan_to_num(high)
+
+
+def correlation_of_odds_ratios(mu: Floats, psi: Floats) -> Floats:
+    """Each pair's correlation from ψ = P(00) P(11) / (P(01) P(10)), which may be 0 or infinite.
+
+    The covariance c solves (1 − ψ)c² + (alike + ψ · unlike)c + (1 − ψ)V = 0, where V is the product
+    of the variances. With ψ = above / below, the root is written so that nothing cancels.
+    """
+    above, below = np.minimum(psi, 1), 1 / np.maximum(psi, 1)
+    m, n = mu[:, None], mu
+    alike, unlike = m * n + (1 - m) * (1 - n), m * (1 - n) + (1 - m) * n
+    unit = np.sqrt(m * (1 - m)) * np.sqrt(n * (1 - n))
+    squares = (below * (1 - m - n)) ** 2 + (above * (m - n)) ** 2
+    root = np.sqrt(squares + 2 * above * below * (alike * unlike + 4 * unit**2))
+    denominator = below * alike + above * unlike + root
+    rho = np.divide(
+        2 * (above - below) * unit, denominator, out=np.zeros(psi.shape), where=unit > 0
+    )
+    return np.clip(rho / 2 + rho.T / 2, *correlation_range(mu))

@@ -259,3 +259,44 @@ def test_the_solver_is_not_taken_at_its_word(status, monkeypatch):
 
     monkeypatch.setattr("scipy.optimize.linprog", wrong)
     assert some_distribution_has(rare_target(0)) is None
+
+
+@pytest.mark.parametrize("mean", [[0.5, 0.5, 0.5], [0.1, 0.8, 0.3], [1e-6, 1e-5, 0.4]])
+def test_odds_ratios_are_those_of_each_pairs_table(mean):
+    psi = np.array([[np.nan, 3, 0.5], [3, np.inf, 1], [0.5, 1, 0]])
+    model = from_moments(mean, odds_ratio=psi, rng=0, starts=2)
+    assert_allclose(model.mean(), mean)
+    for pair in [(0, 1), (0, 2), (1, 2)]:
+        a, b, c, d = model.marginal(pair).table()
+        assert a * d / (b * c) == pytest.approx(psi[pair], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("mean", "psi", "table"),
+    [
+        ([0.5, 0.5], 9, [0.375, 0.125, 0.125, 0.375]),
+        ([0.5, 0.3], np.inf, [0.5, 0, 0.2, 0.3]),
+        ([0.5, 0.3], 1e300, [0.5, 0, 0.2, 0.3]),
+        ([0.7, 0.3], 0, [0, 0.3, 0.7, 0]),
+        ([1, 0.3], np.nan, [0, 0, 0.7, 0.3]),
+    ],
+)
+def test_one_odds_ratio_up_to_its_bounds(mean, psi, table):
+    assert_allclose(from_moments(mean, odds_ratio=psi).table(), table, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"odds_ratio": -0.7}, "x1 and x2 is -0.7.*not a log"),
+        ({"odds_ratio": np.nan}, "x1 and x2 is nan"),
+        ({"odds_ratio": [[1, 2], [0.5, 1]]}, "symmetric"),
+        ({"odds_ratio": [2, 2]}, "shape"),
+        ({"odds_ratio": "2"}, "real number"),
+        ({"odds_ratio": 2, "corr": 0.1}, "corr or odds_ratio, not both"),
+        ({"odds_ratio": 2, "mean": [0, 0.5]}, "a constant allows only 1"),
+    ],
+)
+def test_bad_odds_ratios_are_named(options, message):
+    with pytest.raises(BinaryDistError, match=message):
+        from_moments(**{"mean": [0.5, 0.5]} | options)
