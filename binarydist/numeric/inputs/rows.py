@@ -3,7 +3,7 @@
 The check runs a block at a time, so that a large input is never copied whole.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Number
@@ -30,7 +30,7 @@ class Differences:
 
     @classmethod
     def between(cls, codes: Codes, centre: Codes) -> Self:
-        starts, columns, values = _unequal(codes, centre)
+        starts, columns, values = unequal_entries(codes, centre)
         return cls(starts, columns, values == MISSING)
 
     @property
@@ -107,11 +107,11 @@ class Rows:
                 self.codes(start, start + 1000)  # names the first fault, by its own row
             raise
 
-    def differences(self, centre: Codes, start: int, stop: int) -> Differences:
-        """Where these rows differ from a state. Only those entries need checking."""
+    def differences(self, centre: Codes, start: int, stop: int, scan: Callable) -> Differences:
+        """Where these rows differ from a state, by `unequal_entries` or a faster `scan`."""
         source = None if self._columns or self.single else self._array
         if type(source) is np.ndarray and source.dtype.kind in "biuf":
-            starts, columns, values = _unequal(source[start:stop], centre)
+            starts, columns, values = scan(source[start:stop], centre)
         elif hasattr(source, "indptr") and source.dtype.kind in "biuf" and not centre.any():
             starts = source.indptr[start : stop + 1].astype(np.intp)
             entries = slice(starts[0], starts[-1])
@@ -121,7 +121,7 @@ class Rows:
             return Differences.between(self.codes(start, stop), centre)
         missing = np.isnan(values)
         if not (missing | (values == 0) | (values == 1)).all():
-            self.codes(start, stop)  # names the fault
+            self.codes(start, stop)  # names the fault; the other entries need no check
         return Differences(starts, columns, missing)
 
     def impossible(self, row: int) -> ImpossibleEventError:
@@ -199,7 +199,7 @@ def _describe(codes: Codes, variables: Variables) -> str:
     return variables.describe({j: int(x) for j, x in enumerate(codes) if x != MISSING})
 
 
-def _unequal(block: NDArray[Any], centre: Codes) -> tuple[NDArray[Any], ...]:
+def unequal_entries(block: NDArray[Any], centre: Codes) -> tuple[NDArray[Any], ...]:
     """The starts, columns and values of the entries that are not the centre's."""
     n, p = block.shape
     same = centre.astype(block.dtype) if centre.any() else block.dtype.type(0)

@@ -1,24 +1,28 @@
 """The minors of `nearby`, compiled: rows of like size side by side, one to a vector lane."""
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from binarydist.numeric.inputs.parameter import Floats
-from binarydist.numeric.inputs.rows import Differences
+from binarydist.numeric.inputs.rows import Codes, Differences, unequal_entries
 from binarydist.numeric.kernels.nearby import Odds
 from binarydist.numeric.kernels.reference import SMALL_PIVOT, probes
 from binarydist.numeric.kernels.simd import (
     LANES,
+    RUN,
     empty_vectors,
     fill_lanes,
     load_lanes,
     store,
+    unequal_bits,
     where_less,
 )
 from grassmann.jit import kernel, subroutine
 
 LARGEST_MINOR = 256
 _PIVOTS_TO_A_LOG = 32
+_SCANNED = (np.uint8, np.int8, np.int16, np.int32, np.int64, np.float32, np.float64)
 
 
 @np.errstate(divide="ignore")
@@ -28,13 +32,43 @@ def logpmf(odds: Odds, differences: Differences, rows: NDArray[np.intp]) -> Floa
     small = rows[sizes[rows] <= LARGEST_MINOR]
     order = small[np.argsort(sizes[small].astype(np.int16), kind="stable")]
     layout = order, differences.starts, differences.columns, differences.missing
-    _minors(odds.L, odds.scales, -2 * np.log(odds.scales), probes(LARGEST_MINOR), *layout, result)
+    _minors(
+        odds.pairs, odds.scales, -2 * np.log(odds.scales), probes(LARGEST_MINOR), *layout, result
+    )
     return result[rows] + odds.log_centre
+
+
+def scan(block: NDArray, centre: Codes) -> tuple[NDArray, ...]:
+    """`unequal_entries` in one pass, where the block's type and layout allow."""
+    values = block.view(np.uint8) if block.dtype == bool else block
+    if values.dtype not in _SCANNED or not values.flags.c_contiguous or len(centre) < RUN:
+        return unequal_entries(block, centre)
+    starts, columns = np.zeros(len(block) + 1, np.intp), np.empty(block.size, np.intp)
+    found = np.empty(block.size, values.dtype)
+    _scan(values, centre.astype(values.dtype), starts, columns, found)
+    return starts, columns[: starts[-1]], found[: starts[-1]]
+
+
+@kernel
+def _scan(
+    block: NDArray, centre: NDArray, starts: NDArray, columns: NDArray, found: NDArray
+) -> None:
+    (n, p), count = block.shape, 0
+    for row in range(n):
+        for first in range(0, p, RUN):
+            at = min(first, p - RUN)  # the last run overlaps the one before it
+            bits = unequal_bits(block, row * p + at, centre, at) >> (first - at)
+            while bits:
+                column = np.uintp(first + trailing_zeros(bits))
+                columns[np.uintp(count)], found[np.uintp(count)] = column, block[row, column]
+                count += 1
+                bits &= bits - 1
+        starts[row + 1] = count
 
 
 @kernel
 def _minors(
-    L: Floats,
+    pairs: Floats,
     scales: Floats,
     log_scales: Floats,
     b_and_c: Floats,
@@ -62,9 +96,10 @@ def _minors(
             for i in range(size):
                 source, is_missing = np.uintp(columns[start + i]), np.uintp(missing[start + i])
                 at = i * width + lane
-                for j in range(size):
+                for j in range(i, size):
                     target = np.uintp(columns[np.uintp(start + j)])
-                    work[np.uintp(at + j * LANES)] = L[source, target]
+                    work[np.uintp(at + j * LANES)] = pairs[source, target, 0]
+                    work[np.uintp(j * width + i * LANES + lane)] = pairs[source, target, 1]
                 work[at + i * LANES] += is_missing
                 own[i * LANES + lane] = scales[is_missing, source]
                 total += log_scales[is_missing, source]

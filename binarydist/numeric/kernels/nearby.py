@@ -16,13 +16,15 @@ import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetri, dgetrs
 
 from binarydist.numeric.inputs.parameter import EPS, Floats, Parameter, product_magnitude
-from binarydist.numeric.inputs.rows import MISSING, Codes, Differences
+from binarydist.numeric.inputs.rows import MISSING, Codes, Differences, unequal_entries
 from binarydist.numeric.kernels.reference import SMALL_PIVOT
 from binarydist.numeric.kernels.threads import spans
 
 FEWEST_FOR_A_MAJORITY = 32  # fewer rows are measured from all zeros, which a later call can reuse
 _CENTRES_KEPT = 2
 _ENTRIES_AT_ONCE = 2**17
+
+scan = unequal_entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,7 @@ class Odds:
 
     centre: Codes
     log_centre: float  # log p(centre)
-    L: Floats
+    pairs: Floats  # L_ij beside L_ji, since reading a minor is bound by its cache misses
     # L_ij is good to EPS / (scale_i scale_j). A row for observed entries, and one for missing ones.
     scales: Floats
 
@@ -88,7 +90,12 @@ def odds_about(parameter: Parameter, centre: Codes) -> Odds | None:
     excess = np.fmax.reduce(np.maximum(noise, noise.T) / roots / roots[:, None], axis=1)
     sizes = np.nan_to_num(noise.diagonal() * excess)
     scales = 1 / np.sqrt([sizes, sizes + 1])
-    return Odds(centre, float(np.log(np.abs(pivots)).sum()), np.ascontiguousarray(L), scales)
+    return Odds(
+        centre,
+        float(np.log(np.abs(pivots)).sum()),
+        np.ascontiguousarray(np.dstack([L, L.T])),
+        scales,
+    )
 
 
 @np.errstate(all="ignore")
@@ -102,7 +109,7 @@ def logpmf(odds: Odds, differences: Differences, rows: np.ndarray) -> Floats:
             entries = differences.starts[rows[some], None] + diagonal
             S, missing = differences.columns[entries], differences.missing[entries]
             scales = odds.scales[missing.astype(np.intp), S]
-            matrices = odds.L[S[:, :, None], S[:, None, :]]
+            matrices = odds.pairs[S[:, :, None], S[:, None, :], 0]
             matrices[:, diagonal, diagonal] += missing
             matrices = matrices * scales[:, :, None] * scales[:, None, :]
             signs, logs = np.linalg.slogdet(matrices)

@@ -62,7 +62,10 @@ def _by_differences(parameter: Parameter, rows: Rows, odds: nearby.Odds) -> Floa
     result = np.full(rows.n, np.nan)
 
     def work(span: tuple[int, int]) -> None:
-        out, differences = result[slice(*span)], rows.differences(odds.centre, *span)
+        out, differences = (
+            result[slice(*span)],
+            rows.differences(odds.centre, *span, stages[0].scan),
+        )
         left = np.flatnonzero(2 * differences.sizes <= parameter.p)
         for stage in stages:
             out[left] = stage.logpmf(odds, differences, left)

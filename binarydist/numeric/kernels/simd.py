@@ -22,6 +22,7 @@ _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.C
 LANES = 8 if "+avx512f" in _FEATURES else 4
 TILE = 4
 STRIP = TILE * LANES
+RUN = 32  # entries that are compared at once
 
 
 @subroutine
@@ -102,6 +103,24 @@ def where_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", *arguments[:2]), *arguments[2:])
 
     return then(left, right, then, otherwise), build
+
+
+@intrinsic
+def unequal_bits(_: Any, left: Any, left_at: Any, right: Any, right_at: Any) -> Any:
+    """A bit for each of RUN entries of two arrays of one type, set where they differ."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = ir.VectorType(context.get_data_type(left.dtype), RUN).as_pointer()
+        runs = []
+        for k in (0, 2):
+            data = context.make_array(signature.args[k])(context, builder, arguments[k]).data
+            address = builder.bitcast(builder.gep(data, [arguments[k + 1]]), pointer)
+            runs.append(builder.load(address, align=1))
+        is_float = isinstance(left.dtype, types.Float)
+        unequal = (builder.fcmp_unordered if is_float else builder.icmp_unsigned)("!=", *runs)
+        return builder.zext(builder.bitcast(unequal, ir.IntType(RUN)), ir.IntType(64))
+
+    return types.int64(left, types.intp, right, types.intp), build
 
 
 def _define(symbol: Any, instruction: str) -> None:

@@ -8,7 +8,7 @@ from scipy import sparse
 from binarydist.errors import InputError, InvalidSigmaError
 from binarydist.numeric import GrassmannBinary
 from binarydist.numeric.distribution import on_path, trusted
-from binarydist.numeric.inputs.rows import MISSING, Differences
+from binarydist.numeric.inputs.rows import MISSING, Differences, unequal_entries
 from binarydist.numeric.kernels import compiled_nearby, nearby, paths
 from binarydist.numeric.mixture import Mixture
 from tests.binarydist.numeric import accuracy, models
@@ -112,3 +112,14 @@ def test_a_bad_entry_is_named(form, row):
     X[row, 7] = -1
     with pytest.raises(InputError, match=f"row {row}, column 'x8'"):
         SHOP.logpmf(form(X))
+
+
+@pytest.mark.parametrize("dtype", [bool, np.int64, np.float64, np.float16, ">f8"])
+@pytest.mark.parametrize("p", [32, 45, 64])
+def test_the_compiled_scan_finds_what_numpy_finds(p, dtype):
+    rng = np.random.default_rng(p)
+    values = [0, 1, 2, np.nan, -0.0] if np.dtype(dtype).kind == "f" else [0, 1, 2]
+    block, centre = rng.choice(values, (9, p)).astype(dtype), rng.integers(0, 2, p, np.int8)
+    found, expected = compiled_nearby.scan(block, centre), unequal_entries(block, centre)
+    for ours, theirs in zip(found, expected, strict=True):
+        assert_array_equal(ours, theirs)
