@@ -1,7 +1,7 @@
 """How much work is allowed, and the refusal of more."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from decimal import Decimal
 from numbers import Real
@@ -17,15 +17,21 @@ BYTES_PER_SYMPY_TERM = 600
 class _Limits(NamedTuple):
     memory: float
     steps: float
+    effort: float
 
 
-_DEFAULT = _Limits(memory=2e9, steps=2e9)
+_DEFAULT = _Limits(memory=2e9, steps=2e9, effort=1)
+_QUICK_MEMORY, _QUICK_STEPS = 4e8, 4e7
 _current = ContextVar("limits", default=_DEFAULT)
 
 
 @contextmanager
-def limits(*, memory: float | None = None, steps: float | None = None) -> Iterator[None]:
+def limits(
+    *, memory: float | None = None, steps: float | None = None, effort: float | None = None
+) -> Iterator[None]:
     """Inside a `with` block, allow one operation this many bytes and elementary steps.
+
+    `effort=10` allows ten times the usual work in SymPy, and in `verify`.
 
     >>> import grassmann as gr
     >>> bar, theta = gr.pairs("theta", 12)
@@ -34,7 +40,7 @@ def limits(*, memory: float | None = None, steps: float | None = None) -> Iterat
     Traceback (most recent call last):
     grassmann.errors.TooLargeError: ...
     """
-    given = {"memory": memory, "steps": steps}
+    given = {"memory": memory, "steps": steps, "effort": effort}
     changes = {name: value for name, value in given.items() if value is not None}
     for name, value in changes.items():
         if not (isinstance(value, Real) and value > 0):
@@ -46,8 +52,21 @@ def limits(*, memory: float | None = None, steps: float | None = None) -> Iterat
         _current.reset(token)
 
 
+def quick_limits() -> AbstractContextManager[None]:
+    """Limits under which a refusal comes in seconds. Those that the user has set stay."""
+    memory, steps, effort = _current.get()
+    return limits(
+        memory=min(memory, _QUICK_MEMORY * effort) if memory is _DEFAULT.memory else memory,
+        steps=min(steps, _QUICK_STEPS * effort) if steps is _DEFAULT.steps else steps,
+    )
+
+
 def allowed_memory() -> float:
     return _current.get().memory
+
+
+def allowed_effort() -> float:
+    return _current.get().effort
 
 
 def check_memory(terms: int, bytes_each: int = BYTES_PER_TERM) -> None:
