@@ -43,27 +43,39 @@ def scan(block: NDArray, centre: Codes) -> tuple[NDArray, ...]:
     values = block.view(np.uint8) if block.dtype == bool else block
     if values.dtype not in _SCANNED or not values.flags.c_contiguous or len(centre) < RUN:
         return unequal_entries(block, centre)
-    starts, columns = np.zeros(len(block) + 1, np.intp), np.empty(block.size, np.intp)
-    found = np.empty(block.size, values.dtype)
-    _scan(values, centre.astype(values.dtype), starts, columns, found)
+    starts, same = np.zeros(len(block) + 1, np.intp), centre.astype(values.dtype)
+    for room in (block.size // 16, block.size):  # fresh memory is dear, so little is tried first
+        columns, found = np.empty(room, np.intp), np.empty(room, values.dtype)
+        if _scan(values, same, starts, columns, found):
+            break
     return starts, columns[: starts[-1]], found[: starts[-1]]
 
 
 @kernel
 def _scan(
     block: NDArray, centre: NDArray, starts: NDArray, columns: NDArray, found: NDArray
-) -> None:
+) -> bool:
+    """False if there may not be room. Runs that differ are listed first, which needs no branch."""
     (n, p), count = block.shape, 0
+    masks, firsts = np.empty(p // RUN + 1, np.int64), np.empty(p // RUN + 1, np.intp)
     for row in range(n):
+        if count + p > len(columns):
+            return False
+        runs = 0
         for first in range(0, p, RUN):
             at = min(first, p - RUN)  # the last run overlaps the one before it
             bits = unequal_bits(block, row * p + at, centre, at) >> (first - at)
+            masks[np.uintp(runs)], firsts[np.uintp(runs)] = bits, first
+            runs += bits != 0
+        for run in range(runs):
+            bits = masks[run]
             while bits:
-                column = np.uintp(first + trailing_zeros(bits))
+                column = np.uintp(firsts[run] + trailing_zeros(bits))
                 columns[np.uintp(count)], found[np.uintp(count)] = column, block[row, column]
                 count += 1
                 bits &= bits - 1
         starts[row + 1] = count
+    return True
 
 
 @kernel
