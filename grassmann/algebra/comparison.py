@@ -4,11 +4,12 @@ from fractions import Fraction
 
 import sympy as sp
 
+from grassmann.algebra.effort import ONE_CALL, bounded
 from grassmann.algebra.forms import Factored, Form, Part, as_factored, expand, single
 from grassmann.algebra.monomials import positions, union
 from grassmann.algebra.rings import EXPRESSIONS, FLOATS, RATIONALS
-from grassmann.algebra.rings.conversion import split_powers
 from grassmann.algebra.rings.numbers import to_fraction
+from grassmann.algebra.scalars.normal import split_powers
 from grassmann.algebra.terms import Terms
 
 
@@ -64,11 +65,10 @@ def _hash_of_scalar(scalar: Terms) -> int:
         return hash(number)
     exact = scalar.exact()
     value = exact.coefficient(0)
-    return hash(
-        sp.expand(sp.cancel(sp.radsimp(split_powers(value))))
-        if exact.ring is EXPRESSIONS
-        else value
-    )
+    if exact.ring is not EXPRESSIONS:
+        return hash(value)
+    with bounded(ONE_CALL, "hashing a coefficient"):
+        return hash(sp.expand(sp.cancel(sp.radsimp(split_powers(value)))))
 
 
 def _as_number(scalar: Terms) -> int | Fraction | float | complex | None:

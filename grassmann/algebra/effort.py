@@ -19,6 +19,9 @@ from grassmann.algebra.limits import allowed_effort
 from grassmann.algebra.prices import PRICED, price
 from grassmann.errors import TooLargeError
 
+# The seconds for one of SymPy's operations on a coefficient.
+ONE_CALL = 30
+
 _CALLS_PER_SECOND = 1_000_000
 # How much slower than that a thread may be before its clock decides, and a grace for short bounds.
 _SLACK, _GRACE = 1.5, 1.0
@@ -132,9 +135,7 @@ def bounded(seconds: float, what: str = "this") -> Iterator[None]:
         raise TooLargeError(f"this is too large: {what} is too long or too deep") from None
     finally:
         meter.bounds.remove(bound)
-        sys.settrace(
-            earlier
-        )  # Python takes off a hook that has raised.
+        sys.settrace(earlier)  # Python takes off a hook that has raised.
 
 
 def attempt(function: Callable[..., _Result], *arguments: Any, seconds: float) -> _Result | None:

@@ -247,7 +247,7 @@ class Element(AsScalar):
 
     def simplify(self) -> "Element":
         """Apply `sympy.simplify` to each coefficient, which finds such zeros as sin² + cos² − 1."""
-        return element_of(terms_of(self).map(sp.simplify))
+        return element_of(substitution.map_held(terms_of(self), sp.simplify, "simplifying"))
 
     def __repr__(self) -> str:
         return printing.render(self._form, printing.UNICODE)

@@ -7,6 +7,7 @@ from operator import mul
 
 import sympy as sp
 
+from grassmann.algebra.effort import ONE_CALL, bounded
 from grassmann.algebra.forms import Factored, Form, Part, Sum, expand, parts
 from grassmann.algebra.monomials import (
     mask_of,
@@ -17,10 +18,20 @@ from grassmann.algebra.monomials import (
     union,
 )
 from grassmann.algebra.rings import FLOATS, Polynomials
-from grassmann.algebra.rings.conversion import is_finite
-from grassmann.algebra.series import powers, require_analytic
+from grassmann.algebra.scalars.normal import is_finite
+from grassmann.algebra.scalars.partials import (
+    CALLS,
+    Partial,
+    derivative,
+    function_and_orders,
+    hold,
+    release,
+    steps_between,
+)
+from grassmann.algebra.scalars.replacing import evaluated, replaced
+from grassmann.algebra.series import held, powers, require_analytic
 from grassmann.algebra.terms import ONE, ZERO, Terms
-from grassmann.errors import InputError, SingularError
+from grassmann.errors import GrassmannError, InputError, SingularError
 
 # Within either, a derivative is multiplied out, so that repeated ones do not pile up products.
 _FEW_GENERATORS, _FEW_PRODUCTS = 24, 20_000
@@ -38,8 +49,20 @@ def map_factors(form: Form, function: Callable[[Terms], Terms], *, reverse: bool
     return Sum.of(*map(mapped, parts(form)))
 
 
+def map_held(terms: Terms, function: Callable[[sp.Expr], sp.Expr], what: str) -> Terms:
+    """Apply one of SymPy's operations to each coefficient as it is held, within a bound."""
+    summands = []
+    for mask in terms.by_mask:
+        coefficient = held(terms, mask)
+        with bounded(ONE_CALL, what):
+            value = function(coefficient)
+        summands.append(Terms.scalar(value, mask))
+    return Terms.sum(summands)
+
+
 def substitute(form: Form, odd: Mapping[int, Terms], even: Mapping[sp.Expr, Terms]) -> Form:
     """Replace generators (by position) and symbols, all at once."""
+    even = {hold(symbol): value for symbol, value in even.items()}
     try:
         return map_factors(form, lambda terms: _substitute(terms, odd, even))
     except SingularError:
@@ -57,7 +80,7 @@ def conjugate(terms: Terms) -> Terms:
         value = value.conjugate() if terms.ring is FLOATS else value
         swapped[image] = value if sign > 0 else -value
     result = Terms(terms.ring, swapped)
-    return result if terms.is_numeric() else result.map(sp.conjugate)
+    return result if terms.is_numeric() else map_held(result, sp.conjugate, "a conjugate")
 
 
 def odd_derivative(part: Part, position: int, *, from_right: bool) -> Form:
@@ -72,6 +95,7 @@ def odd_derivative(part: Part, position: int, *, from_right: bool) -> Form:
 
 
 def even_derivative(part: Part, symbol: sp.Expr) -> Form:
+    symbol = hold(symbol)
     return _product_rule(part, lambda terms: _derivative(terms, symbol), lambda terms: terms)
 
 
@@ -108,7 +132,7 @@ def _derivative(terms: Terms, symbol: sp.Expr) -> Terms:
     if terms.is_numeric():
         return ZERO
     if not (isinstance(ring, Polynomials) and ring.has_only_symbols):
-        return terms.map(lambda value: value.diff(symbol))
+        return map_held(terms, lambda value: derivative(evaluated(value), symbol), "a derivative")
     if symbol not in ring.index:
         return ZERO
     index = ring.index[symbol]
@@ -116,25 +140,52 @@ def _derivative(terms: Terms, symbol: sp.Expr) -> Terms:
 
 
 def _substitute(terms: Terms, odd: Mapping[int, Terms], even: Mapping[sp.Expr, Terms]) -> Terms:
+    if not terms.is_numeric() and any(isinstance(symbol, CALLS) for symbol in even):
+        terms = map_held(terms, evaluated, "a derivative")
+        even = _with_derivatives(terms, even)
+    if any(value.soul() for value in even.values()):
+        # Where both x and f(x) are replaced, f(x) must not move with x.
+        outer = {s: sp.Dummy() for s in even if s.args and any(a.has(*even) for a in s.args)}
+        terms = _replace_symbols(terms, outer)
+        even = {outer.get(symbol, symbol): value for symbol, value in even.items()}
     # Taylor's formula in each symbol: pairs of a derivative and the souls that multiply it.
     expansion = [(terms, ONE)]
     for symbol, value in even.items():
         if soul := value.soul():
             expansion = [new for pair in expansion for new in _taylor(*pair, symbol, soul)]
-    bodies = {symbol: value.coefficient(0) for symbol, value in even.items()}
+    bodies = {symbol: held(value) for symbol, value in even.items()}
     return Terms.sum(
         [souls * _replace_generators(_replace_symbols(f, bodies), odd) for f, souls in expansion]
     )
 
 
+def _with_derivatives(terms: Terms, even: Mapping[sp.Expr, Terms]) -> dict[sp.Expr, Terms]:
+    """What replaces f(x) also replaces f′(x), by its derivative."""
+    extended = dict(even)
+    for call in sp.Tuple(*(held(terms, mask) for mask in terms.by_mask)).atoms(Partial):
+        function, orders = function_and_orders(call)
+        routes = [
+            (steps, even[old])
+            for old in even
+            if isinstance(old, CALLS) and old.args == call.args
+            for kind, lower in [function_and_orders(old)]
+            if kind == function and (steps := steps_between(lower, orders, call.args)) is not None
+        ]
+        if routes:
+            steps, value = min(routes, key=lambda route: len(route[0]))
+            extended[call] = reduce(_derivative, steps, value)
+    return extended
+
+
 def _taylor(f: Terms, souls: Terms, symbol: sp.Expr, soul: Terms) -> list[tuple[Terms, Terms]]:
     for mask in f.by_mask:
-        coefficient = f.coefficient(mask)
+        coefficient = held(f, mask)
         require_analytic(coefficient, symbol)
         for inner in () if symbol.is_Symbol else coefficient.atoms(sp.Derivative):
             if inner.expr.has(symbol) and any(_derivative(soul, v) for v in inner.variables):
                 raise InputError(
-                    f"cannot put generators times a function for {symbol} inside {inner}: "
+                    f"cannot put generators times a function for {release(symbol)} "
+                    f"inside {release(inner)}: "
                     "substitute first, and differentiate after"
                 )
     expansion = []
@@ -154,18 +205,23 @@ def _replace_symbols(terms: Terms, values: Mapping[sp.Expr, sp.Expr]) -> Terms:
     is_plain = terms.ring.variables and all(each.is_Symbol for each in terms.ring.variables)
 
     def replace(coefficient: sp.Expr) -> sp.Expr:
-        if is_plain:
-            value = coefficient.xreplace(values)
-        else:
-            value = coefficient.subs(values, simultaneous=True)
-            value = value.replace(lambda part: isinstance(part, sp.Subs), sp.Subs.doit)
-            value = value.replace(sp.Derivative, sp.diff)
+        try:
+            value = coefficient.xreplace(values) if is_plain else replaced(coefficient, values)
+        except GrassmannError:
+            raise
+        except (ValueError, TypeError) as error:  # SymPy's way to refuse, say, max(I, 1).
+            raise InputError(f"{_at(coefficient, values, 'is not defined')}: {error}") from None
         if not is_finite(value):
-            point = ", ".join(f"{s} = {v}" for s, v in values.items() if coefficient.has(s))
-            raise SingularError(f"the coefficient {coefficient} is not finite at {point}")
+            raise SingularError(_at(coefficient, values, "is not finite"))
         return value
 
-    return terms.map(replace)
+    return map_held(terms, replace, "a substitution")
+
+
+def _at(coefficient: sp.Expr, values: Mapping[sp.Expr, sp.Expr], fault: str) -> str:
+    used = ((release(old), release(new)) for old, new in values.items() if coefficient.has(old))
+    point = ", ".join(f"{old} = {new}" for old, new in used)
+    return f"the coefficient {release(coefficient)} {fault} at {point}"
 
 
 def _replace_generators(terms: Terms, images: Mapping[int, Terms]) -> Terms:

@@ -21,6 +21,8 @@ from grassmann.errors import GrassmannError
 from grassmann.notation.sizes import stored_terms
 from grassmann.verifying.differences import differences
 
+OVERALL_SIGN = "the two sides differ by an overall sign"
+
 _ENTRY = re.compile(r"(\D+?_?)(?:(\d)(\d)|(\d+)([_,])(\d+))")
 _MOST_MATRICES = 4
 
@@ -42,7 +44,7 @@ def _slips(lhs: NDArray, rhs: NDArray, left: sp.Expr, right: sp.Expr) -> Iterato
     if twice := sorted(name for name in names if names.count(name) > 1):
         yield f"two different symbols are both named {twice[0]}: compare their assumptions"
     if _equal(lhs, -rhs):
-        yield "the two sides differ by an overall sign"
+        yield OVERALL_SIGN
     for words, changed in _transpositions(rhs):
         if _equal(lhs, changed):
             yield words
@@ -81,7 +83,7 @@ def _transpositions(rhs: NDArray) -> Iterator[tuple[str, NDArray]]:
             swap = {old: new for name in names for old, new in swaps[name].items()}
             subject = f"matrix {names[0]} is" if size == 1 else f"matrices {', '.join(names)} are"
             yield f"the {subject} transposed", _each(lambda f, swap=swap: f.subs(swap), rhs)
-    if all(entry.parity == 0 for entry in rhs.flat):
+    if all(map(_is_balanced, rhs.flat)):
         yield "the matrix between θ̄ and θ is transposed", _each(_swap_bars, rhs)
 
 
@@ -104,6 +106,15 @@ def _entry_swaps(side: NDArray) -> dict[str, dict[sp.Expr, sp.Expr]]:
             mirror = sp.Symbol(stem + "".join(reversed(indices)), **entry.assumptions0)
             swaps.setdefault(stem.rstrip("_"), {})[entry] = mirror
     return swaps
+
+
+def _is_balanced(f: Element) -> bool:
+    """Whether each term has as many bars as not, as what is built from θ̄Aθ has."""
+    return all(
+        2 * sum(name_at(position).barred for position in positions(mask)) == mask.bit_count()
+        for terms in stored_terms(f)
+        for mask in terms.by_mask
+    )
 
 
 def _swap_bars(f: Element) -> Element:

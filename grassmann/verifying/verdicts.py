@@ -6,21 +6,23 @@ from typing import Literal
 
 import sympy as sp
 
+from grassmann.algebra.effort import attempt
 from grassmann.algebra.element import Element
 from grassmann.algebra.printing import scalar_text
 
 Status = Literal["proved", "refuted", "undecided"]
 
 _LONGEST_SHOWN = 200
+_SECONDS_TO_PRINT = 0.3
 
 
 @dataclass(frozen=True, repr=False)
 class Witness:
     """A monomial whose coefficients `lhs` and `rhs` differ, and `values` that show it.
 
-    `values` maps symbols to numbers and undefined functions to polynomials. There the coefficients
-    are `lhs_value` and `rhs_value`: exact if rational, else rounded. `entry` is the index of the
-    entry that differs, if the sides are vectors or matrices.
+    `values` maps symbols to numbers, undefined functions to formulas and matrix symbols to
+    matrices. There the coefficients are `lhs_value` and `rhs_value`: exact if rational, else
+    rounded. `entry` is the index of the entry that differs, if the sides are vectors or matrices.
     """
 
     monomial: Element
@@ -73,15 +75,18 @@ def describe_difference(
 
 def _setting(unknown: sp.Basic, value: sp.Basic) -> str:
     if isinstance(value, sp.Lambda):
-        return f"{unknown(*value.variables)} = {value.expr}"
+        z = value.variables
+        return (
+            f"{unknown[z] if isinstance(unknown, sp.IndexedBase) else unknown(*z)} = {value.expr}"
+        )
+    if isinstance(value, sp.MatrixBase):
+        return f"{unknown} = {value.tolist()}"
     return f"{unknown} = {value}"
 
 
 def _brief(expression: sp.Expr) -> str:
-    try:
-        return _clipped(scalar_text(expression))
-    except ValueError:  # Python prints no integer of over 4,300 digits.
-        return _clipped(f"about {scalar_text(expression.evalf(15))}")
+    text = attempt(scalar_text, expression, seconds=_SECONDS_TO_PRINT)
+    return _clipped(text or "a long expression")
 
 
 def _clipped(text: str) -> str:

@@ -4,29 +4,51 @@ Monomials are independent, so the sides are equal just when each pair of coeffic
 is proved equal by exact rewriting, and unequal by a certain counterexample. All else is undecided.
 """
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from grassmann.algebra.element import Element, is_operand
+from grassmann.algebra.effort import attempt, bounded
+from grassmann.algebra.element import Element, is_operand, terms_of
+from grassmann.algebra.extension import extension_among
+from grassmann.algebra.limits import quick_limits
+from grassmann.algebra.scalars.identities import is_identically_zero
+from grassmann.algebra.series import held
 from grassmann.algebra.vectors import as_array
 from grassmann.errors import InputError, InputTypeError, TooLargeError
 from grassmann.verifying.differences import differences, largest_float
-from grassmann.verifying.identities import is_identically_zero
 from grassmann.verifying.slips import is_transpose, name_slip
 from grassmann.verifying.verdicts import Verdict, Witness, describe_difference
 from grassmann.verifying.witnesses import counterexample
 
 # Where large floats cancel, this share of them may be left in any coefficient.
 _CANCELLATION = 1e-13
+# For the whole verdict, for one search that may come to nothing, and for the name of a slip.
+_SECONDS, _SECONDS_TO_SEARCH, _SECONDS_FOR_SLIP = 4, 2, 1
+
+
+class _Refutation(NamedTuple):
+    """What is found within the bound. Putting it into words comes after, and cannot undo it."""
+
+    witness: Witness
+    left: NDArray
+    right: NDArray
+    where: str = ""
+
+    def verdict(self) -> Verdict:
+        witness, left, right, where = self
+        slip = attempt(name_slip, left, right, witness.lhs, witness.rhs, seconds=_SECONDS_FOR_SLIP)
+        return Verdict("refuted", f"{where}{witness}", witness, slip)
 
 
 def verify(lhs: Any, rhs: Any) -> Verdict:
     """Prove or refute that two elements, scalars, vectors or matrices are equal.
 
-    Proved means equal for all values of the symbols at which both sides are defined.
+    Proved means equal for all values of the symbols at which both sides are defined. What takes
+    more than a few seconds is undecided, unless `limits(effort=…)` allows it.
 
     >>> import grassmann as gr
     >>> a, b = gr.generators("a b")
@@ -36,29 +58,52 @@ def verify(lhs: Any, rhs: Any) -> Verdict:
     refuted: the two sides differ by an overall sign
       the coefficient of a*b is 1 on the left and -1 on the right
     """
+    with quick_limits():
+        try:
+            with bounded(_SECONDS, "the comparison"):
+                outcome = _judge(lhs, rhs)
+        except TooLargeError as error:
+            return Verdict("undecided", str(error))
+        return outcome if isinstance(outcome, Verdict) else outcome.verdict()
+
+
+def _judge(lhs: Any, rhs: Any) -> Verdict | _Refutation:
+    if (extension := extension_among(lhs, rhs)) is None:
+        return _compare(lhs, rhs)
+    cases = extension.cases(lhs, rhs)
+    verdict = Verdict("undecided", cases.gap) if cases.gap else Verdict("proved")
+    for where, left, right in cases.sides:
+        outcome = _judge(left, right)
+        if isinstance(outcome, _Refutation):
+            return outcome._replace(where=where + outcome.where)
+        if outcome.status == "refuted":
+            return replace(outcome, reason=where + outcome.reason)
+        if verdict and not outcome:
+            verdict = replace(outcome, reason=where + outcome.reason)
+    return verdict
+
+
+def _compare(lhs: Any, rhs: Any) -> Verdict | _Refutation:
     left, right = _alike(_read(lhs), _read(rhs))
     is_scalar = left.ndim == 0
     left, right = np.atleast_1d(left, right)
     if left.shape != right.shape:
         slip = "one side is the other, transposed" if is_transpose(left, right) else None
         return Verdict("refuted", f"the shapes are {left.shape} and {right.shape}", slip=slip)
-    verdict = Verdict("proved")
-    try:
-        for index in np.ndindex(left.shape):
-            entry = None if is_scalar else index
-            noise = _CANCELLATION * max(largest_float(left[index]), largest_float(right[index]))
-            for monomial, first, second in differences(left[index], right[index]):
-                # The search comes first: it is quicker than simplifying, and guards against it.
-                if found := counterexample(first, second, noise):
-                    witness = Witness(monomial, first, second, *found, entry)
-                    slip = name_slip(left, right, first, second)
-                    return Verdict("refuted", str(witness), witness, slip)
-                if verdict and (why := _doubt(first, second)):
-                    where = describe_difference(monomial, first, second, entry)
-                    verdict = Verdict("undecided", f"{where}\n{why}")
-    except TooLargeError as error:
-        return Verdict("undecided", str(error))
-    return verdict
+    # The search comes first: it is quicker than rewriting, and guards against it.
+    open_questions = []
+    for index in np.ndindex(left.shape):
+        entry = None if is_scalar else index
+        noise = _CANCELLATION * max(largest_float(left[index]), largest_float(right[index]))
+        for monomial, first, second in differences(left[index], right[index]):
+            if found := attempt(counterexample, first, second, noise, seconds=_SECONDS_TO_SEARCH):
+                return _Refutation(Witness(monomial, first, second, *found, entry), left, right)
+            open_questions.append((monomial, first, second, entry))
+    for monomial, first, second, entry in open_questions:
+        if why := _doubt(first, second):
+            where = describe_difference(monomial, first, second, entry)
+            return Verdict("undecided", f"{where}\n{why}")
+    return Verdict("proved")
 
 
 def _read(side: Any) -> NDArray:
@@ -88,6 +133,6 @@ def _doubt(left: sp.Expr, right: sp.Expr) -> str | None:
     """Why two coefficients that no values tell apart are not proved equal, if they are not."""
     if left.has(sp.Float) or right.has(sp.Float):
         return "with floats, that may be rounding: use exact numbers"
-    if not is_identically_zero((Element(left) - right).body):
+    if not is_identically_zero(held(terms_of(left) - terms_of(right))):
         return "no rewriting made these equal, and no values were found that tell them apart"
     return None

@@ -11,6 +11,7 @@ from grassmann.algebra.rings.conversion import (
     field_of,
     is_scalar,
     read_scalar,
+    ring_for,
 )
 from grassmann.algebra.rings.numbers import FLOATS, RATIONALS
 from grassmann.algebra.rings.polynomials import Polynomials
@@ -27,4 +28,5 @@ __all__ = [
     "field_of",
     "is_scalar",
     "read_scalar",
+    "ring_for",
 ]

@@ -6,6 +6,8 @@ from typing import Any
 
 import sympy as sp
 
+from grassmann.algebra.scalars.partials import release
+
 Coefficient = Any
 Coefficients = dict[int, Coefficient]  # by monomial
 
@@ -13,9 +15,16 @@ Coefficients = dict[int, Coefficient]  # by monomial
 class Ring(ABC):
     # What the coefficients are polynomials, or quotients of polynomials, in.
     variables: tuple[sp.Expr, ...] = ()
+    may_have_partials = False
 
     @abstractmethod
-    def to_sympy(self, value: Coefficient) -> sp.Expr: ...
+    def held(self, value: Coefficient) -> sp.Expr:
+        """The value as a SymPy expression, with `Partial`s for derivatives."""
+
+    def to_sympy(self, value: Coefficient) -> sp.Expr:
+        """The value as users see it."""
+        expression = self.held(value)
+        return release(expression) if self.may_have_partials else expression
 
     @abstractmethod
     def embedding(self, smaller: "Ring") -> Callable[[Coefficient], Coefficient]:
@@ -35,9 +44,13 @@ class Ring(ABC):
         """1/value, in a ring that `field_of` returned."""
         return 1 / value
 
+    def is_zero(self, value: Coefficient) -> bool | None:
+        """Whether a value is zero, be it by a hidden identity. None if that is not known."""
+        return not value
+
     def hides_zero(self, value: Coefficient) -> bool:
-        """Whether a value is zero by an identity that the normal form does not know."""
-        return False
+        """Whether a value may be zero, so that nothing may be divided by it."""
+        return self.is_zero(value) is not False
 
     def check_power(self, base: Coefficient, exponent: int) -> None:
         """Refuse a power that would not fit in memory."""

@@ -13,21 +13,37 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from sympy.matrices.expressions.matexpr import MatrixElement
 
+from grassmann.algebra.effort import ONE_CALL, bounded
 from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory
 from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
-from grassmann.algebra.rings.numbers import FLOATS, RATIONALS, digit_bytes, from_fraction
-from grassmann.algebra.rings.polynomials import Polynomials, polynomials_in, vanishes
+from grassmann.algebra.rings.numbers import (
+    FLOATS,
+    RATIONALS,
+    check_digits,
+    digit_bytes,
+    from_fraction,
+    is_past_floats,
+)
+from grassmann.algebra.rings.polynomials import Polynomials, polynomials_in
 from grassmann.algebra.rings.quotients import Quotient, Quotients, quotients_of
-from grassmann.errors import InputError, InputTypeError, SingularError
+from grassmann.algebra.scalars.normal import (
+    expanded,
+    is_finite,
+    is_plain_zero,
+    normal_form,
+    split_powers,
+)
+from grassmann.algebra.scalars.partials import CALLS, hold
+from grassmann.algebra.scalars.zeros import check_divisor, is_zero
+from grassmann.errors import InputError, InputTypeError
 
 # SymPy never rewrites products of these, as it does those of roots and exponentials.
 _SYMBOL_LIKE = (
-    AppliedUndef,
+    *CALLS,
     HyperbolicFunction,
     MatrixElement,
     TrigonometricFunction,
@@ -35,23 +51,24 @@ _SYMBOL_LIKE = (
     sp.conjugate,
     sp.log,
 )
-_NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 _DOUBLE_BITS, _SMALLEST, _LARGEST = sys.float_info.mant_dig, sys.float_info.min, sys.float_info.max
 
 
 class Expressions(Ring):
     """Any commutative SymPy expression, kept expanded and over one denominator."""
 
-    def to_sympy(self, value: Coefficient) -> sp.Expr:
+    may_have_partials = True
+
+    def held(self, value: Coefficient) -> sp.Expr:
         return value
 
     def embedding(self, smaller: Ring) -> Callable[[Coefficient], Coefficient]:
-        return smaller.to_sympy
+        return smaller.held
 
     def prune(self, terms: Coefficients) -> Coefficients:
-        normal = {mask: _fold_constants(_normal_form(value)) for mask, value in terms.items()}
+        normal = {mask: _fold_constants(normal_form(value)) for mask, value in terms.items()}
         return {
-            mask: value for mask, value in normal.items() if not _is_plain_zero(split_powers(value))
+            mask: value for mask, value in normal.items() if not is_plain_zero(split_powers(value))
         }
 
     def shrink(self, terms: Coefficients) -> tuple[Ring, Coefficients]:
@@ -70,14 +87,16 @@ class Expressions(Ring):
         }
         return ring.shrink(ring.prune(moved))
 
-    def hides_zero(self, value: Coefficient) -> bool:
-        return vanishes(value)
+    def is_zero(self, value: Coefficient) -> bool | None:
+        return is_zero(value)
 
     def check_power(self, base: Coefficient, exponent: int) -> None:
         summands = sp.Add.make_args(base)
         numbers = [summand.as_coeff_Mul(rational=True)[0] for summand in summands]
+        numbers += (root.base for root in base.atoms(sp.Pow) if root.base.is_Rational)
         terms = comb(exponent + len(summands) - 1, exponent)
-        check_memory(terms, BYTES_PER_SYMPY_TERM + digit_bytes(numbers, exponent))
+        check_memory(terms, BYTES_PER_SYMPY_TERM)
+        check_digits(terms, digit_bytes(numbers, exponent))
 
     def length(self, value: Coefficient) -> int:
         return len(sp.Add.make_args(value))
@@ -96,6 +115,14 @@ def common_ring(rings: Iterable[Ring]) -> Ring:
     polynomials = polynomials_in(frozenset().union(*(ring.variables for ring in distinct)))
     divides = any(isinstance(ring, Quotients) for ring in distinct)
     return field_of(polynomials) if divides else polynomials
+
+
+def ring_for(*operands: tuple[Ring, Coefficients]) -> Ring:
+    """Where to add or multiply these. SymPy's floats take over where Python's would overflow."""
+    ring = common_ring(ring for ring, _ in operands)
+    if ring is FLOATS and any(any(map(is_past_floats, terms.values())) for _, terms in operands):
+        return EXPRESSIONS
+    return ring
 
 
 def field_of(ring: Ring) -> Ring:
@@ -133,14 +160,19 @@ def read_scalar(value: Any) -> tuple[Ring, Coefficient]:
         raise InputTypeError(f"a coefficient must commute, and {value} does not")
     if not is_finite(value):
         raise InputError(f"a coefficient must be finite, not {value}")
-    return _read_cheaply(value) or (EXPRESSIONS, value)
+    value = hold(value)
+    if cheaper := _read_cheaply(value):
+        return cheaper
+    _check_divisors(value)
+    return EXPRESSIONS, value
 
 
-def is_finite(expression: sp.Expr) -> bool:
-    """False if an infinity or a NaN is there, other than as the limit of a sum or the like."""
+def _check_divisors(expression: sp.Expr) -> None:
+    if expression.is_Pow and expression.exp.could_extract_minus_sign():
+        check_divisor(expression.base)
     if expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function:
-        return all(map(is_finite, expression.args))
-    return expression not in _NOT_FINITE and not isinstance(expression, sp.AccumBounds)
+        for part in () if isinstance(expression, sp.Piecewise) else expression.args:
+            _check_divisors(part)
 
 
 @lru_cache(maxsize=4096, typed=True)
@@ -165,9 +197,11 @@ def _as_double(expression: sp.Expr) -> float | complex | None:
     floats = expression.atoms(sp.Float) if expression.is_number else ()
     if not floats or any(part._prec > _DOUBLE_BITS for part in floats):
         return None
-    real, imaginary = (
-        (expression, sp.S.Zero) if expression.is_Float else expression.evalf(20).as_real_imag()
-    )
+    if expression.is_Float:
+        real, imaginary = expression, sp.S.Zero
+    else:
+        with bounded(ONE_CALL, "evaluating a constant"):
+            real, imaginary = expression.evalf(20).as_real_imag()
     for part in (real, imaginary):
         if not (part.is_zero or (part.is_Float and _SMALLEST <= abs(float(part)) <= _LARGEST)):
             return None
@@ -188,7 +222,7 @@ def _collect_variables(expression: sp.Expr, variables: set[sp.Expr]) -> bool:
     return (
         isinstance(expression, _SYMBOL_LIKE)
         and not expression.has(sp.Float)
-        and sp.expand(expression) == expression
+        and expanded(expression) == expression
     )
 
 
@@ -208,13 +242,6 @@ def _evaluate(expression: sp.Expr, field: Quotients) -> Quotient:
     return field.whole(field.polynomials.variable(expression))
 
 
-def split_powers(expression: sp.Expr) -> sp.Expr:
-    """x**(n - 1) as x**n/x. The first reads better, but SymPy takes the two for different."""
-    sums = [power for power in expression.atoms(sp.Pow) if power.exp.is_Add]
-    split = {power: sp.Mul(*(power.base**term for term in power.exp.args)) for power in sums}
-    return _normal_form(expression.xreplace(split)) if split else expression
-
-
 def _fold_constants(expression: sp.Expr) -> sp.Expr:
     """0.5·π·x as 1.57…·x, which is what it is when 0.5·π is worked out first."""
     if not expression.has(sp.Float):
@@ -227,24 +254,3 @@ def _fold_constants(expression: sp.Expr) -> sp.Expr:
         number = _as_double(sp.Mul(*constants)) if len(constants) > 1 else None
         terms.append(sp.Mul(number, *others) if isinstance(number, float) else term)
     return sp.Add(*terms)
-
-
-def _is_plain_zero(expression: sp.Expr) -> bool:
-    return bool(expression.is_Number and expression.is_zero)
-
-
-def _normal_form(expression: sp.Expr) -> sp.Expr:
-    powers_of_sums = [power for power in expression.atoms(sp.Pow) if power.base.is_Add]
-    for power in powers_of_sums:
-        if power.exp.is_Rational:
-            EXPRESSIONS.check_power(power.base, int(abs(power.exp)))
-    if not any(power.exp.is_negative for power in powers_of_sums):
-        return sp.expand(expression)
-    top, bottom = map(sp.expand, sp.fraction(sp.together(expression)))
-    if _is_plain_zero(bottom):
-        raise SingularError("a coefficient divides by zero")
-    if bottom.is_number or _is_plain_zero(top):
-        return sp.expand(top * sp.radsimp(1 / bottom))
-    if expression.has(sp.Float):  # A common factor of floats is not well defined.
-        return top / bottom
-    return min(top / bottom, sp.cancel(top / bottom), key=sp.count_ops)

@@ -1,21 +1,24 @@
 """Coefficients with no symbols in them."""
 
 import cmath
+import sys
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 import sympy as sp
 from flint import fmpq
 
-from grassmann.algebra.limits import check_memory
+from grassmann.algebra.limits import check_memory, check_steps
 from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
 from grassmann.errors import InputError
+
+_KARATSUBA = 1.585
 
 
 class Rationals(Ring):
     """Python's integers and FLINT's fractions, which mix freely."""
 
-    def to_sympy(self, value: Coefficient) -> sp.Expr:
+    def held(self, value: Coefficient) -> sp.Expr:
         return sp.Rational(int(value.numerator), int(value.denominator))
 
     def embedding(self, smaller: Ring) -> Callable[[Coefficient], Coefficient]:
@@ -25,16 +28,16 @@ class Rationals(Ring):
         return from_fraction(1 / fmpq(value))
 
     def check_power(self, base: Coefficient, exponent: int) -> None:
-        check_memory(1, digit_bytes([base], exponent))
+        check_digits(1, digit_bytes([base], exponent))
 
 
 class Floats(Ring):
     """Python's numbers, at least one of them a float or complex. The exact ones stay exact."""
 
-    def to_sympy(self, value: Coefficient) -> sp.Expr:
+    def held(self, value: Coefficient) -> sp.Expr:
         if isinstance(value, complex):
             return sp.Float(value.real) + sp.Float(value.imag) * sp.I
-        return sp.Float(value) if isinstance(value, float) else RATIONALS.to_sympy(value)
+        return sp.Float(value) if isinstance(value, float) else RATIONALS.held(value)
 
     def embedding(self, smaller: Ring) -> Callable[[Coefficient], Coefficient]:
         return to_fraction
@@ -57,6 +60,20 @@ def digit_bytes(numbers: Iterable[Coefficient], exponent: int) -> int:
     """A bound on the size of a coefficient in a power of a sum with these coefficients."""
     height = sum(int(abs(number.numerator) * number.denominator) for number in numbers)
     return exponent * (height - 1).bit_length() // 8
+
+
+def check_digits(terms: int, bytes_each: int) -> None:
+    """Refuse numbers that would not fit, or that Python would take too long to multiply."""
+    check_memory(terms, bytes_each)
+    check_steps(terms * int((bytes_each / 4) ** _KARATSUBA))
+
+
+def is_past_floats(value: Coefficient) -> bool:
+    """Whether an exact number would overflow as a float, or lose its digits."""
+    if type(value) in INEXACT:
+        return False
+    size = value.numerator.bit_length() - value.denominator.bit_length()
+    return not sys.float_info.min_exp < size < sys.float_info.max_exp - 1
 
 
 def from_fraction(value: Coefficient) -> Coefficient:

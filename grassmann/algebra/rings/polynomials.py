@@ -12,14 +12,17 @@ from math import comb, prod
 import sympy as sp
 from flint import fmpq_mpoly_ctx
 
-from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory
+from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory, check_steps
 from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
 from grassmann.algebra.rings.numbers import RATIONALS, digit_bytes, from_fraction
+from grassmann.algebra.scalars.zeros import are_independent, is_zero
 
 # The order in which SymPy keeps the factors of a product.
 _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
 _SURELY_SMALL = 10_000
 _HIGH_DEGREE = 32
+# FLINT multiplies about this many words in the time of one of Python's steps.
+_PAIRS_PER_STEP = 10
 
 
 class Polynomials(Ring):
@@ -28,6 +31,7 @@ class Polynomials(Ring):
         self.index = {variable: i for i, variable in enumerate(self.variables)}
         self.context = fmpq_mpoly_ctx.get(("x", len(self.variables)))
         self.has_only_symbols = all(variable.is_Symbol for variable in self.variables)
+        self.may_have_partials = not self.has_only_symbols
         # FLINT keeps a byte for each exponent, and a word for the coefficient.
         self.bytes_per_term = len(self.variables) + 16
 
@@ -52,13 +56,21 @@ class Polynomials(Ring):
             mask: from_fraction(value.leading_coefficient()) for mask, value in terms.items()
         }
 
-    def hides_zero(self, value: Coefficient) -> bool:
-        return not self.has_only_symbols and vanishes(self.to_sympy(value))
+    def is_zero(self, value: Coefficient) -> bool | None:
+        if not value or self.are_independent_in(value):
+            return not value
+        return is_zero(self.held(value))
+
+    def are_independent_in(self, value: Coefficient) -> bool:
+        """Whether a value has only such variables as obey no identity."""
+        return self._are_independent or are_independent(
+            [self.variables[i] for i in self.used_variables([value])]
+        )
 
     def length(self, value: Coefficient) -> int:
         return len(value)
 
-    def to_sympy(self, value: Coefficient) -> sp.Expr:
+    def held(self, value: Coefficient) -> sp.Expr:
         check_memory(len(value), BYTES_PER_SYMPY_TERM)
         # Symbols and their powers only need sorting, which `variables` mostly are already.
         product = _sorted_product if self.has_only_symbols else sp.Mul
@@ -92,6 +104,7 @@ class Polynomials(Ring):
         pairs = len(left) * len(right)
         if pairs > _SURELY_SMALL:
             check_memory(min(pairs, self.most_terms([[left], [right]])), self.bytes_per_term)
+            check_steps(pairs // _PAIRS_PER_STEP)
         return left * right
 
     def gcd(self, left: Coefficient, right: Coefficient) -> Coefficient:
@@ -110,7 +123,13 @@ class Polynomials(Ring):
         if base and exponent > 1:
             by_degree = prod(int(degree) * exponent + 1 for degree in base.degrees())
             terms = min(by_degree, comb(exponent + len(base) - 1, exponent))
-            check_memory(terms, self.bytes_per_term + digit_bytes(base.coeffs(), exponent))
+            digits = digit_bytes(base.coeffs(), exponent)
+            check_memory(terms, self.bytes_per_term + digits)
+            check_steps(terms * len(base) * (1 + digits // 8) // _PAIRS_PER_STEP)
+
+    @cached_property
+    def _are_independent(self) -> bool:
+        return are_independent(self.variables)
 
     @cached_property
     def _unit_relation(self) -> Coefficient | None:
@@ -127,25 +146,3 @@ def _sorted_product(number: sp.Rational, *factors: sp.Expr) -> sp.Expr:
     if not all(factor.is_Symbol for factor in factors):
         factors = tuple(sorted(factors, key=_SYMPY_ORDER))
     return sp.Mul(*(factors if number is sp.S.One else (number, *factors)), evaluate=False)
-
-
-def vanishes(expression: sp.Expr) -> bool:
-    """Whether SymPy can show that the expression is zero, as sin²x + cos²x − 1 is."""
-    if not expression.has(sp.Add):
-        return bool(expression.is_zero)
-    # Simplifying is slow, and one value that is clearly not zero makes it needless.
-    symbols = sorted(expression.free_symbols, key=_SYMPY_ORDER)
-    point = {symbol: _sample(symbol, i) for i, symbol in enumerate(symbols) if symbol.is_Symbol}
-    value = expression.subs(point, simultaneous=True)
-    if value.is_number and value.is_finite and value.is_zero is False:
-        return False
-    return sp.simplify(expression) == 0
-
-
-def _sample(symbol: sp.Symbol, i: int) -> sp.Expr:
-    """A value that the symbol's assumptions allow."""
-    candidates = (sp.Rational(2 * i + 3, 7 * i + 11), sp.Integer(2 * i + 3), sp.Integer(2 * i + 2))
-    for value in (*candidates, *(-value for value in candidates)):
-        if not sp.failing_assumptions(value, **symbol.assumptions0):
-            return value
-    return symbol

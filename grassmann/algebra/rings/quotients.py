@@ -9,6 +9,7 @@ import sympy as sp
 
 from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
 from grassmann.algebra.rings.polynomials import Polynomials
+from grassmann.algebra.scalars.zeros import check_divisor
 from grassmann.errors import SingularError
 
 
@@ -50,8 +51,10 @@ class Quotient:
     def __pow__(self, exponent: int) -> "Quotient":
         top, bottom = self.numerator, self.denominator
         if exponent < 0:
-            if not top or self.ring.hides_zero(top):
+            if not top:
                 raise SingularError("a coefficient divides by zero")
+            if not self.ring.are_independent_in(top):
+                check_divisor(self.ring.held(top))
             scale = top.leading_coefficient()
             top, bottom = bottom / scale, top / scale
         for part in (top, bottom):
@@ -63,6 +66,7 @@ class Quotients(Ring):
     def __init__(self, polynomials: Polynomials) -> None:
         self.polynomials = polynomials
         self.variables = polynomials.variables
+        self.may_have_partials = polynomials.may_have_partials
         self._one = polynomials.context.constant(1)
 
     def whole(self, polynomial: Coefficient) -> Quotient:
@@ -85,8 +89,8 @@ class Quotients(Ring):
     def reciprocal(self, value: Coefficient) -> Coefficient:
         return value**-1
 
-    def hides_zero(self, value: Coefficient) -> bool:
-        return self.polynomials.hides_zero(value.numerator)
+    def is_zero(self, value: Coefficient) -> bool | None:
+        return self.polynomials.is_zero(value.numerator)
 
     def check_power(self, base: Coefficient, exponent: int) -> None:
         for part in (base.numerator, base.denominator):
@@ -95,15 +99,15 @@ class Quotients(Ring):
     def length(self, value: Coefficient) -> int:
         return len(value.numerator) + len(value.denominator)
 
-    def to_sympy(self, value: Coefficient) -> sp.Expr:
+    def held(self, value: Coefficient) -> sp.Expr:
         top, bottom = value.numerator, value.denominator
         if bottom.is_one():
-            return self.polynomials.to_sympy(top)
+            return self.polynomials.held(top)
         # Show whole numbers, and 1/(1 - x) sooner than -1/(x - 1).
         scale = lcm(*(int(number.q) for number in (*top.coeffs(), *bottom.coeffs())))
         if bottom[(0,) * len(self.variables)] < 0:
             scale = -scale
-        return self.polynomials.to_sympy(top * scale) / self.polynomials.to_sympy(bottom * scale)
+        return self.polynomials.held(top * scale) / self.polynomials.held(bottom * scale)
 
 
 @lru_cache(maxsize=4096)

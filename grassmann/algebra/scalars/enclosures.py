@@ -3,17 +3,20 @@
 A floating-point value can differ from zero by rounding alone. A ball that excludes zero cannot.
 """
 
-from collections.abc import Callable, Mapping
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import reduce
 from operator import add, methodcaller, mul
 
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 # A float is taken to be right to this share of itself, and no further.
 FLOAT_ERROR = 1e-9
 
 Point = Mapping[sp.Expr, sp.Expr]
+Estimate = Callable[[sp.Expr, Point], acb]
 
 _SAME_NAME = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch sinc"
 _SAME_NAME += " asin acos atan asinh acosh atanh gamma erf erfc erfi conjugate"
@@ -27,10 +30,26 @@ _FUNCTIONS: dict[tuple[type, int], Callable[..., acb | arb]] = {
     (sp.sign, 1): lambda z: z.sgn(),
     (sp.factorial, 1): lambda z: (z + 1).gamma(),
     (sp.loggamma, 1): lambda z: z.lgamma(),
-    (sp.zeta, 1): lambda z: z.zeta(),
-    (sp.besselj, 2): lambda order, z: z.bessel_j(order),
-    (sp.besseli, 2): lambda order, z: z.bessel_i(order),
+    (sp.LambertW, 1): lambda z: z.lambertw(),
 }
+# The time that these take grows with their arguments, and FLINT cannot be stopped.
+_SLOW_FUNCTIONS: dict[tuple[type, int], Callable[..., acb]] = {
+    (sp.zeta, 1): lambda z: z.zeta(),
+    (sp.Ei, 1): lambda z: z.ei(),
+    (sp.Si, 1): lambda z: z.si(),
+    (sp.Ci, 1): lambda z: z.ci(),
+    (sp.airyai, 1): lambda z: z.airy_ai(),
+    (sp.airybi, 1): lambda z: z.airy_bi(),
+    (sp.besselj, 2): lambda order, z: z.bessel_j(order),
+    (sp.bessely, 2): lambda order, z: z.bessel_y(order),
+    (sp.besseli, 2): lambda order, z: z.bessel_i(order),
+    (sp.besselk, 2): lambda order, z: z.bessel_k(order),
+}
+_LARGEST_SLOW_ARGUMENT = 1000
+_MOST_BITS_FOR_SLOW = 2048
+_MOST_EXPONENT_BITS = 4096
+# Past this, an exact power has too many digits to be worth showing.
+_HIGHEST_EXACT_POWER = 200
 _CONSTANTS: dict[sp.Expr, Callable[[], acb | arb]] = {
     sp.I: lambda: acb(0, 1),
     sp.pi: arb.pi,
@@ -47,21 +66,40 @@ class NoValueError(ArithmeticError):
     """The point may be a pole, or the expression has a part that cannot be enclosed."""
 
 
-def enclose(expression: sp.Expr, point: Point) -> acb:
-    """A finite ball round the value at a point, at FLINT's current precision."""
-    ball = acb(_enclose(point.get(expression, expression), point))
+_precision_lock = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """FLINT has one precision for the whole process, so threads take turns with it."""
+    with _precision_lock, ctx.workprec(bits):
+        yield
+
+
+def enclose(expression: sp.Expr, point: Point, estimate: Estimate | None = None) -> acb:
+    """A finite ball round the value at a point, at the current `precision`.
+
+    `estimate` is asked for the parts that FLINT does not know.
+    """
+    ball = acb(_enclose(point.get(expression, expression), point, estimate))
     if not ball.is_finite():
         raise NoValueError
     return ball
 
 
-def is_rational_function(expression: sp.Expr, point: Point) -> bool:
-    """Whether the value at the point comes from exact arithmetic alone."""
+def is_exact(expression: sp.Expr, point: Point) -> bool:
+    """Whether the value at the point comes from a modest amount of rational arithmetic alone."""
+    return bool(_degree(expression, point))
+
+
+def _degree(expression: sp.Expr, point: Point) -> int | None:
     if expression.is_Add or expression.is_Mul:
-        return all(is_rational_function(part, point) for part in expression.args)
-    if expression.is_Pow:
-        return expression.exp.is_Integer and is_rational_function(expression.base, point)
-    return bool(point.get(expression, expression).is_Rational)
+        degrees = [_degree(part, point) for part in expression.args]
+        return max(filter(None, degrees)) if all(degrees) else None
+    if expression.is_Pow and expression.exp.is_Integer:
+        degree = (_degree(expression.base, point) or 0) * abs(int(expression.exp))
+        return degree if degree <= _HIGHEST_EXACT_POWER else None
+    return 1 if point.get(expression, expression).is_Rational else None
 
 
 def exact_value(expression: sp.Expr, point: Point) -> sp.Rational:
@@ -74,7 +112,7 @@ def exact_value(expression: sp.Expr, point: Point) -> sp.Rational:
     return value
 
 
-def _enclose(expression: sp.Expr, point: Point) -> acb | arb:
+def _enclose(expression: sp.Expr, point: Point, estimate: Estimate | None) -> acb | arb:
     if expression.is_Rational:
         return arb(fmpq(expression.p, expression.q))
     if expression.is_Float:
@@ -82,18 +120,24 @@ def _enclose(expression: sp.Expr, point: Point) -> acb | arb:
         return arb((int(-mantissa if sign else mantissa), int(exponent))) * arb(1, FLOAT_ERROR)
     if expression in _CONSTANTS:
         return _CONSTANTS[expression]()
-    if isinstance(expression, _STEPWISE):
-        if not all(is_rational_function(part, point) for part in expression.args):
-            raise NoValueError
-        return _enclose(_stepwise_value(expression, point), point)
+    if isinstance(expression, _STEPWISE) and all(is_exact(x, point) for x in expression.args):
+        return _enclose(_stepwise_value(expression, point), point, None)
+    parts = (enclose(part, point, estimate) for part in expression.args)
     if expression.is_Add or expression.is_Mul:
-        parts = (enclose(part, point) for part in expression.args)
         return reduce(add if expression.is_Add else mul, parts)
     if expression.is_Pow:
-        return _power(enclose(expression.base, point), expression.exp, point)
-    if function := _FUNCTIONS.get((type(expression), len(expression.args))):
-        return function(*(enclose(part, point) for part in expression.args))
-    raise NoValueError
+        return _power(expression.exp, *parts)
+    kind = type(expression), len(expression.args)
+    if kind in _FUNCTIONS:
+        return _FUNCTIONS[kind](*parts)
+    if kind in _SLOW_FUNCTIONS:
+        arguments = list(parts)
+        if all(abs(z) < _LARGEST_SLOW_ARGUMENT for z in arguments):
+            with precision(min(ctx.prec, _MOST_BITS_FOR_SLOW)):
+                return _SLOW_FUNCTIONS[kind](*arguments)
+    if estimate is None:
+        raise NoValueError
+    return estimate(expression, point)
 
 
 def _stepwise_value(expression: sp.Expr, point: Point) -> sp.Expr:
@@ -103,9 +147,9 @@ def _stepwise_value(expression: sp.Expr, point: Point) -> sp.Expr:
         raise NoValueError from None
 
 
-def _power(base: acb, exponent: sp.Expr, point: Point) -> acb:
-    if exponent.is_Integer:
+def _power(exponent: sp.Expr, base: acb, value_of_exponent: acb) -> acb:
+    if exponent.is_Integer and exponent.p.bit_length() <= _MOST_EXPONENT_BITS:
         return base ** int(exponent)
     if base.contains(0):
         raise NoValueError
-    return base.sqrt() if exponent is sp.S.Half else base ** enclose(exponent, point)
+    return base.sqrt() if exponent is sp.S.Half else base**value_of_exponent
