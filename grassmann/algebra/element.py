@@ -8,7 +8,7 @@ from typing import Any, Literal, overload
 
 import sympy as sp
 
-from grassmann.algebra import comparison, forms, pickling, printing, series, substitution
+from grassmann.algebra import comparison, deferred, forms, pickling, printing, series, substitution
 from grassmann.algebra.arguments import (
     Operand,
     derivative_variables,
@@ -22,7 +22,7 @@ from grassmann.algebra.arguments import (
 )
 from grassmann.algebra.forms import Form, Sum
 from grassmann.algebra.interop import AsScalar
-from grassmann.algebra.monomials import mask_of, name_at, name_order, positions, union
+from grassmann.algebra.monomials import mask_of, name_at, name_order, position_of, positions, union
 from grassmann.algebra.rings import RATIONALS, is_scalar
 from grassmann.algebra.terms import ONE, Terms
 from grassmann.errors import GrassmannError, InputError, InputTypeError, ParityError
@@ -293,6 +293,8 @@ def is_operand(value: object) -> bool:
 def generator_position(value: object, wanted: str = "a generator") -> int:
     if not isinstance(value, Element):
         raise InputTypeError(f"expected {wanted}, not the {type(value).__name__} {quote(value)}")
+    if type(value._form) is deferred.Generator:
+        return position_of(value._form.name)
     terms = terms_of(value)
     mask = terms.support()
     if mask.bit_count() != 1 or terms.ring is not RATIONALS or terms.by_mask != {mask: 1}:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, overload
 
 import sympy as sp
 
+from grassmann.algebra import deferred
 from grassmann.algebra.arguments import flattened, is_array, quote
 from grassmann.algebra.element import Element, element_of, generator_position
-from grassmann.algebra.monomials import name_at, position_of
+from grassmann.algebra.monomials import name_at
 from grassmann.algebra.names import Name
-from grassmann.algebra.terms import Terms
 from grassmann.algebra.vectors import Generators, Vector
 from grassmann.errors import InputError, InputTypeError, TooLargeError
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 
 def generator(name: Name) -> Element:
-    return element_of(Terms.monomial([position_of(name)]))
+    return element_of(deferred.Generator(name))
 
 
 @overload
@@ -47,14 +47,18 @@ def generators(names: str | Iterable[str]) -> Any:
             raise InputTypeError(f"names must be text, not {quote(names)}")
         groups = tuple(generators(each) for each in names)
         return Generators(groups) if all(isinstance(g, Element) for g in groups) else groups
-    _check_count(sum(map(_range_size, re.split(r"[\s,]+", names))))
+    found = read_names(names)
+    return generator(found) if isinstance(found, Name) else Generators(map(generator, found))
+
+
+def read_names(text: str) -> Name | list[Name]:
+    """The names in a text, as `sympy.symbols` reads it."""
+    _check_count(sum(map(_range_size, re.split(r"[\s,]+", text))))
     try:
-        found = sp.symbols(names, cls=str)
+        found = sp.symbols(text, cls=str)
     except ValueError as error:
-        raise InputError(f"cannot read the names {quote(names)}: {error}") from None
-    if isinstance(found, str):
-        return generator(Name.read(found))
-    return Generators(generator(Name.read(name)) for name in found)
+        raise InputError(f"cannot read the names {quote(text)}: {error}") from None
+    return Name.read(found) if isinstance(found, str) else list(map(Name.read, found))
 
 
 def pairs(name: str, n: int) -> tuple[Vector, Vector]:
