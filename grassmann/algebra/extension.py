@@ -1,6 +1,6 @@
 """How the functions on elements reach what higher layers build on them, such as operators."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from grassmann.errors import InputTypeError
@@ -36,10 +36,6 @@ class Extension:
     def cases(self, lhs: Any, rhs: Any) -> Cases:
         """For `verify`, where this value is one of the sides."""
         raise self._refusal("`verify`")
-
-    def explain_product(self, factors: Sequence[Any]) -> Any:
-        """For `explain`: the `Derivation` of a product in which this value is a factor."""
-        raise self._refusal("`grassmann.explain`")
 
     def _refusal(self, what: str) -> InputTypeError:
         return InputTypeError(f"{what} is not defined for a value of type {type(self).__name__}")

@@ -16,6 +16,19 @@ det(A) exp(-η̄ A⁻¹ η)
 from grassmann.blocks.concrete import concrete
 from grassmann.blocks.gaussian import Gaussian, empty, exp, occupied
 from grassmann.blocks.rules import explain, integrate
-from grassmann.blocks.vectors import pairs
+from grassmann.blocks.scalars import Pfaffian
+from grassmann.blocks.vectors import antisymmetric, pairs, vector
 
-__all__ = ["Gaussian", "concrete", "empty", "exp", "explain", "integrate", "occupied", "pairs"]
+__all__ = [
+    "Gaussian",
+    "Pfaffian",
+    "antisymmetric",
+    "concrete",
+    "empty",
+    "exp",
+    "explain",
+    "integrate",
+    "occupied",
+    "pairs",
+    "vector",
+]

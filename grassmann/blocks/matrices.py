@@ -3,6 +3,7 @@
 SymPy cancels X X⁻¹ only while X stands in one piece, and completing a square takes it apart. Here
 each inverse brings a rule instead: beside X⁻¹, the greatest word of X is traded for the others.
 Equal normal forms prove an identity wherever its inverses exist. Different ones prove nothing.
+The rules divide by whichever coefficient leads, however small, so floats are read as decimals.
 """
 
 from collections.abc import Iterable
@@ -10,10 +11,22 @@ from functools import lru_cache, reduce
 
 import sympy as sp
 
-from grassmann.errors import SingularError
+from grassmann.algebra.effort import bounded
+from grassmann.algebra.scalars.decimals import without_floats
+from grassmann.algebra.scalars.zeros import require_nonzero
+from grassmann.errors import SingularError, TooLargeError
 
 Word = tuple[sp.MatrixExpr, ...]
 Words = dict[Word, sp.Expr]  # The empty word is the identity.
+
+MOST_WORDS, MOST_LETTERS = 2048, 256
+
+
+class Antisymmetric(sp.MatrixSymbol):
+    """A matrix symbol M with Mᵀ = −M."""
+
+    def _eval_transpose(self) -> sp.MatrixExpr:
+        return -self
 
 
 def normal(matrix: sp.MatrixExpr) -> sp.MatrixExpr:
@@ -52,13 +65,19 @@ def reading_order(words: Words) -> list[Word]:
 @lru_cache(maxsize=4096)
 def words_of(matrix: sp.MatrixExpr) -> Words:
     """Each word of the normal form with its coefficient. The result is shared: do not change it."""
+    with bounded(4, "multiplying out these matrices"):
+        return _multiplied_out(matrix)
+
+
+def _multiplied_out(matrix: sp.MatrixExpr) -> Words:
     if isinstance(matrix, sp.MatAdd):
         return _collect(term for part in matrix.args for term in words_of(part).items())
     if isinstance(matrix, sp.MatMul):
         scalar, factors = matrix.as_coeff_matrices()
-        return reduce(_product, map(words_of, factors), {(): scalar})
+        return reduce(_product, map(words_of, factors), {(): without_floats(scalar)})
     if isinstance(matrix, sp.MatPow) and matrix.exp.is_Integer:
         base = _inverse(matrix.base) if matrix.exp < 0 else words_of(matrix.base)
+        _check_size(1, abs(int(matrix.exp)))
         return reduce(_product, [base] * abs(int(matrix.exp)), {(): sp.S.One})
     if isinstance(matrix, sp.Transpose):
         return _transpose(matrix.arg)
@@ -92,7 +111,16 @@ def _collect(terms: Iterable[tuple[Word, sp.Expr]]) -> Words:
     return {word: scalar for word, scalar in tidy.items() if not scalar.is_zero}
 
 
+def _check_size(words: int, letters: int) -> None:
+    if words > MOST_WORDS or letters > MOST_LETTERS:
+        raise TooLargeError(
+            f"this is too large to multiply out: the limit is {MOST_WORDS:,} products of "
+            f"{MOST_LETTERS} matrices each. Give the power or product a matrix symbol of its own"
+        )
+
+
 def _product(left: Words, right: Words) -> Words:
+    _check_size(len(left) * len(right), sum(max(map(len, x), default=0) for x in (left, right)))
     return _collect(
         (word, a * b * c)
         for u, a in left.items()
@@ -117,6 +145,7 @@ def _rewrite(before: Word, inverse: sp.Inverse, after: Word) -> tuple[Word, Word
     """Smaller words for an inverse and its neighbours, with what is left on either side."""
     X = words_of(inverse.arg)
     lead = max(X, key=_size)
+    require_nonzero(X[lead])
     rest = {word: -c / X[lead] for word, c in X.items() if word != lead}
     one: Words = {(): 1 / X[lead]}
     if before[-len(lead) :] == lead:
@@ -137,6 +166,7 @@ def _inverse(matrix: sp.MatrixExpr) -> Words:
         raise SingularError(f"the matrix {matrix} is zero, so it has no inverse")
     first = reading_order(words)[0]
     if len(words) == 1 and all(letter.is_square for letter in first):
+        require_nonzero(words[first])
         inverses = (
             words_of(x.arg) if x.is_Inverse else {(sp.Inverse(x),): sp.S.One} for x in first[::-1]
         )
@@ -151,6 +181,8 @@ def _transpose(matrix: sp.MatrixExpr) -> Words:
     def of_letter(letter: sp.MatrixExpr) -> Words:
         if letter.is_Inverse:
             return _inverse(sp.Transpose(letter.arg))
+        if isinstance(letter, Antisymmetric):
+            return {(letter,): sp.S.NegativeOne}
         return {
             (letter.arg if isinstance(letter, sp.Transpose) else sp.Transpose(letter),): sp.S.One
         }

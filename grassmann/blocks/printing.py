@@ -4,11 +4,15 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import sympy as sp
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from grassmann.algebra.names import Name
 from grassmann.algebra.printing import join_terms, scalar_latex, scalar_text
 from grassmann.blocks.matrices import Word, reading_order, words_of
+from grassmann.blocks.scalars import Pfaffian
 from grassmann.derivation import Display
+
+_MOST_REPEATS = 8
 
 
 class Style(NamedTuple):
@@ -17,6 +21,8 @@ class Style(NamedTuple):
     inverse: str
     transpose: str
     determinant: str
+    pfaffian: str
+    entry: str
     partitioned: tuple[str, str, str]  # the whole, between columns, between rows
     fraction: str
     exponential: str
@@ -31,6 +37,8 @@ TEXT = Style(
     inverse="{}⁻¹",
     transpose="{}ᵀ",
     determinant="det({})",
+    pfaffian="Pf({})",
+    entry="{}[{}]",
     partitioned=("[{}]", ", ", "; "),
     fraction="{}/{}",
     exponential="exp({})",
@@ -44,6 +52,8 @@ LATEX = Style(
     inverse="{}^{{-1}}",
     transpose="{}^{{T}}",
     determinant=r"\det({})",
+    pfaffian=r"\operatorname{{Pf}}({})",
+    entry="{{{}}}_{{{}}}",
     partitioned=(r"\begin{{smallmatrix}}{}\end{{smallmatrix}}", " & ", r" \\ "),
     fraction=r"\frac{{{}}}{{{}}}",
     exponential=r"\exp\bigl\{{{}\bigr\}}",
@@ -77,7 +87,8 @@ def display(render: Callable[[Style], str]) -> Display:
 def render_matrix(matrix: sp.MatrixExpr, style: Style) -> str:
     words = words_of(matrix)
     return join_terms(
-        _scaled(words[word], _letters(word, style) or ["I"], style) for word in reading_order(words)
+        render_scaled(words[word], _letters(word, style) or ["I"], style)
+        for word in reading_order(words)
     )
 
 
@@ -85,15 +96,17 @@ def render_between(left: str, matrix: sp.MatrixExpr, right: str, style: Style) -
     """A matrix as a factor in a product."""
     words = words_of(matrix)
     if len(words) != 1:
-        return _scaled(sp.S.One, [left, f"({render_matrix(matrix, style)})", right], style)
+        return render_scaled(sp.S.One, [left, f"({render_matrix(matrix, style)})", right], style)
     ((word, scalar),) = words.items()
-    return _scaled(scalar, [left, *_letters(word, style), right], style)
+    return render_scaled(scalar, [left, *_letters(word, style), right], style)
 
 
 def render_scalar(scalar: sp.Expr, style: Style) -> str:
     """A product of determinants and other factors."""
-    if not scalar.has(sp.Determinant) or scalar.is_Add:
+    if not scalar.has(sp.Determinant, Pfaffian, MatrixElement):
         return style.scalar(scalar)
+    if scalar.is_Add:
+        return join_terms(render_scalar(term, style) for term in scalar.as_ordered_terms())
     sign = "-" if scalar.could_extract_minus_sign() else ""
     top, bottom = (_factors(part, style) for part in sp.fraction(-scalar if sign else scalar))
     if bottom == ["1"]:
@@ -106,11 +119,22 @@ def _factors(product: sp.Expr, style: Style) -> list[str]:
     shown = []
     for factor in sp.Mul.make_args(product):
         base, power = factor.as_base_exp()
-        if isinstance(base, sp.Determinant) and power.is_Integer and power > 0:
-            shown += [style.determinant.format(render_matrix(base.arg, style))] * int(power)
+        if power in range(1, _MOST_REPEATS + 1) and (text := _of_matrix(base, style)):
+            shown += [(isinstance(base, MatrixElement), text)] * int(power)
         else:
-            shown.append(_bracketed(factor, style))
-    return sorted(shown, key=len)
+            shown.append((factor.is_Add and factor.has(MatrixElement), _bracketed(factor, style)))
+    return [text for _, text in sorted(shown, key=lambda pair: (pair[0], len(pair[1])))]
+
+
+def _of_matrix(scalar: sp.Expr, style: Style) -> str | None:
+    if isinstance(scalar, sp.Determinant | Pfaffian):
+        mark = style.pfaffian if isinstance(scalar, Pfaffian) else style.determinant
+        return mark.format(render_matrix(scalar.args[0], style))
+    if isinstance(scalar, MatrixElement):
+        matrix = render_matrix(scalar.parent, style)
+        place = ", ".join(map(style.scalar, scalar.args[1:]))
+        return style.entry.format(matrix if scalar.parent.is_symbol else f"({matrix})", place)
+    return None
 
 
 def _letters(word: Word, style: Style) -> list[str]:
@@ -129,7 +153,7 @@ def _letter(letter: sp.MatrixExpr, style: Style) -> str:
     return " ".join(style.scalar(letter).split())
 
 
-def _scaled(scalar: sp.Expr, factors: Iterable[str], style: Style) -> str:
+def render_scaled(scalar: sp.Expr, factors: Iterable[str], style: Style) -> str:
     product = " ".join(filter(None, factors))
     if scalar in (1, -1):
         return product if scalar == 1 else "-" + product
@@ -137,4 +161,4 @@ def _scaled(scalar: sp.Expr, factors: Iterable[str], style: Style) -> str:
 
 
 def _bracketed(scalar: sp.Expr, style: Style) -> str:
-    return f"({style.scalar(scalar)})" if scalar.is_Add else style.scalar(scalar)
+    return f"({render_scalar(scalar, style)})" if scalar.is_Add else style.scalar(scalar)

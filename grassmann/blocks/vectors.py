@@ -2,43 +2,36 @@
 
 from collections.abc import Iterable, Mapping
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy as sp
 
 from grassmann.algebra.element import Element, quote
 from grassmann.algebra.names import Name
 from grassmann.algebra.printing import join_terms
-from grassmann.algebra.rings import is_scalar
-from grassmann.blocks.matrices import is_zero, normal
-from grassmann.blocks.printing import Shown, Style, render_between
+from grassmann.algebra.vectors import Vector
+from grassmann.blocks.block import Block, read_factor, read_length, require_one_length_each
+from grassmann.blocks.comparison import BlockValue
+from grassmann.blocks.entries import Entries, read_index
+from grassmann.blocks.matrices import Antisymmetric, is_zero, normal, words_of
+from grassmann.blocks.printing import Style, render_between
+from grassmann.blocks.values import Values
 from grassmann.errors import InputError, InputTypeError
 
 
-class Block(NamedTuple):
-    """A column of generators."""
-
-    name: Name
-    length: sp.Expr
-
-    def conjugate(self) -> "Block":
-        return Block(self.name.conjugate(), self.length)
-
-    def sort_key(self) -> tuple[object, ...]:
-        """Barred blocks first, so that a term reads θ̄ A θ."""
-        return not self.name.barred, self.name.sort_key()
-
-
-class _Linear(Shown):
+class _Linear(BlockValue):
     """A sum with a matrix in each term. Immutable, and equal when the normal forms are."""
 
-    # These make a NumPy or SymPy value on the left hand the operation over.
-    __array_ufunc__ = None
-    _op_priority = 100.0
     terms: Mapping[Any, sp.MatrixExpr]
 
     def _with(self, terms: Iterable[tuple[Any, sp.MatrixExpr]]) -> Any:
         raise NotImplementedError
+
+    def expressions(self) -> list[sp.Basic]:
+        return [*self.terms.values()]
+
+    def coefficients(self) -> dict[Any, sp.Expr]:
+        return {(key, w): c for key, A in self.terms.items() for w, c in words_of(A).items()}
 
     def __eq__(self, other: object) -> bool:
         return self.terms == other.terms if isinstance(other, type(self)) else NotImplemented
@@ -72,7 +65,12 @@ class _Linear(Shown):
 
 
 class BlockVector(_Linear):
-    """A sum of matrices times blocks. `A @ v` and `v @ A` are vectors, and `u @ v` is an action."""
+    """A sum of matrices times blocks. `A @ v` and `v @ A` are vectors, and `u @ v` is an action.
+
+    `v[k]` is one entry, counted from 0.
+    """
+
+    __iter__ = None  # Python would ask for one entry after another, for ever.
 
     def __init__(self, length: sp.Expr, terms: Iterable[tuple[Block, sp.MatrixExpr]]) -> None:
         self.length = length
@@ -89,6 +87,19 @@ class BlockVector(_Linear):
             if matrix.rows != self.length:
                 raise InputError(f"cannot add vectors of lengths {self.length} and {matrix.rows}")
         return BlockVector(self.length, terms)
+
+    def blocks(self) -> list[Block]:
+        return [*self.terms]
+
+    def expressions(self) -> list[sp.Basic]:
+        return [self.length, *self.terms.values()]
+
+    def at(self, values: Values) -> Vector:
+        zero = Vector([0] * values.length(self.length))
+        return sum((values.matrix(A) @ values.vector(v) for v, A in self.terms.items()), zero)
+
+    def __getitem__(self, index: Any) -> Entries:
+        return Entries.of(self.terms, read_index(index, self.length))
 
     def __matmul__(self, other: Any) -> Any:
         if not isinstance(other, BlockVector):
@@ -145,6 +156,11 @@ class Action(_Linear):
     def blocks(self) -> list[Block]:
         return [block for pair in self.terms for block in pair]
 
+    def at(self, values: Values) -> Element:
+        terms = self.terms.items()
+        parts = (values.vector(u) @ values.matrix(A) @ values.vector(v) for (u, v), A in terms)
+        return sum(parts, Element(0))
+
     def coeff(self, left: BlockVector, right: BlockVector) -> sp.MatrixExpr:
         """The matrix A of the term `left @ A @ right`.
 
@@ -185,31 +201,24 @@ def pairs(name: str, length: Any) -> tuple[BlockVector, BlockVector]:
     >>> pairs("theta_R", sp.Symbol("r"))
     (θ̄_R, θ_R)
     """
-    if not isinstance(name, str):
-        raise InputTypeError(f"the name must be text, not {quote(name)}")
-    block = Block(Name.read(name), read_length(length))
+    block = block_of(vector(name, length))
     if block.name.barred:
         raise InputError(f"{name!r} has a bar already: name the pairs by the unbarred vector")
     return BlockVector.of(block.conjugate()), BlockVector.of(block)
 
 
-def read_length(length: Any) -> sp.Expr:
-    if isinstance(length, Integral) and not isinstance(length, bool):
-        length = sp.Integer(int(length))
-    is_expression = isinstance(length, sp.Expr) and not length.is_Matrix
-    if not is_expression or length.is_negative or (length.is_number and not length.is_Integer):
-        raise InputError(f"a length is a symbol or a whole number from 0 up, not {quote(length)}")
-    return length
+def vector(name: str, length: Any) -> BlockVector:
+    """A vector of generators with no conjugates beside them."""
+    if not isinstance(name, str):
+        raise InputTypeError(f"the name must be text, not {quote(name)}")
+    return BlockVector.of(Block(Name.read(name), read_length(length)))
 
 
-def read_factor(factor: Any) -> sp.Expr:
-    if isinstance(factor, sp.Expr) and not factor.is_Matrix and not factor.is_number:
-        return factor
-    if not is_scalar(factor):
-        raise InputTypeError(
-            f"expected a scalar, not {quote(factor)}; vectors and matrices use `@`"
-        )
-    return Element(factor).body
+def antisymmetric(name: str, length: Any) -> sp.MatrixSymbol:
+    """A square matrix symbol M with Mᵀ = −M."""
+    if not isinstance(name, str):
+        raise InputTypeError(f"the name must be text, not {quote(name)}")
+    return Antisymmetric(name, read_length(length), read_length(length))
 
 
 def block_of(vector: Any) -> Block:
@@ -220,14 +229,6 @@ def block_of(vector: Any) -> Block:
         if vector == BlockVector.of(block):
             return block
     raise InputError(f"expected a vector of generators, not the combination {quote(vector)}")
-
-
-def require_one_length_each(blocks: Iterable[Block]) -> None:
-    lengths: dict[Name, sp.Expr] = {}
-    for name, length in blocks:
-        known = lengths.setdefault(name._replace(barred=False), length)
-        if known != length:
-            raise InputError(f"the vector {name.unicode()} has two lengths, {known} and {length}")
 
 
 def _in_order(u: Block, v: Block, A: sp.MatrixExpr) -> tuple[tuple[Block, Block], sp.MatrixExpr]:

@@ -38,6 +38,33 @@ INTEGRALS = {
     "both insertions": (blocks.occupied(bar, theta) * blocks.empty(bar, theta), THETA),
     "insertions that stay": (blocks.empty(psibar, psi) * blocks.exp(COUPLED), THETA),
     "scalars": (-3 * blocks.exp(bar @ theta / 2 + 2 * SOURCES) / (n + 1), THETA),
+    "a pair turned round": (blocks.exp(COUPLED + SOURCES), (bar, theta)),
+    "one pair of two turned": (
+        blocks.empty(bar, theta) * blocks.exp(COUPLED),
+        (bar, theta, psi, psibar),
+    ),
+    "occupied and turned": (blocks.occupied(bar, theta) * blocks.exp(COUPLED), (bar, theta)),
+}
+i, j, even = sp.Symbol("i"), sp.Symbol("j"), sp.Symbol("e", even=True)
+M, N = blocks.antisymmetric("M", even), sp.MatrixSymbol("N", even, even)
+E = sp.MatrixSymbol("E", even, n)
+xi, chi, zeta = blocks.vector("xi", even), blocks.vector("chi", n), blocks.vector("zeta", k)
+WITH_ENTRIES_OR_UNPAIRED = {
+    "propagator": (theta[i] * bar[j] * blocks.exp(-bar @ A @ theta), (bar, theta)),
+    "four entries": (theta[i] * bar[j] * bar[0] * (A @ theta)[1] * blocks.exp(COUPLED), THETA),
+    "entries of two blocks": (psi[0] * bar[j] * blocks.exp(COUPLED), BOTH),
+    "an odd entry": (eta[i] * blocks.exp(bar @ A @ theta + SOURCES) * theta[j] * bar[i], THETA),
+    "an entry and one source": (theta[i] * blocks.exp(bar @ A @ theta + bar @ eta), THETA),
+    "entries and occupied": ((2 + bar[i] * eta[j]) * blocks.occupied(bar, theta), THETA),
+    "Pfaffian": (blocks.exp(xi @ M @ xi / 2), (xi,)),
+    "any matrix and length": (eta[0] * blocks.exp(chi @ A @ chi), (chi,)),
+    "two unpaired": (blocks.exp(chi @ A @ chi + chi @ B @ zeta + zeta @ D @ zeta), (chi, zeta)),
+    "unpaired with sources": (xi[i] * blocks.exp(xi @ N @ xi + xi @ E @ chi), (xi,)),
+    "unpaired entries": (xi[i] * xi[j] * blocks.exp(xi @ M @ xi / 2), (xi,)),
+    "unpaired beside a pair": (
+        blocks.exp(xi @ M @ xi + xi @ E @ theta + bar @ A @ theta + bar @ A @ E.T @ xi),
+        (xi, bar, theta),
+    ),
 }
 
 
@@ -54,8 +81,27 @@ def random_values(sizes):
 def test_every_step_equals_the_integral_by_definition(name, sizes):
     f, vectors = INTEGRALS[name]
     values = random_values(sizes)
-    columns = [blocks.concrete(vector, values) for vector in vectors]
-    over = [g for t, b in zip(columns[::2], columns[1::2], strict=True) for g in gr.measure(b, t)]
+    check_steps(f, vectors, values)
+
+
+@pytest.mark.parametrize("sizes", [(2, 2, 2), (3, 1, 4)], ids=str)
+@pytest.mark.parametrize("name", WITH_ENTRIES_OR_UNPAIRED)
+def test_entries_and_unpaired_vectors(name, sizes):
+    rng, size = Random(name), sizes[2]
+    X, Y, Z = (sp.randMatrix(size, columns, prng=rng) for columns in (size, size, sizes[0]))
+    values = random_values(sizes[:2]) | {M: X - X.T, N: Y, E: Z, even: size, i: 0, j: 1}
+    check_steps(*WITH_ENTRIES_OR_UNPAIRED[name], values)
+
+
+def check_steps(f, vectors, values):
+    over, waiting = [], list(vectors)
+    while waiting:
+        vector = waiting.pop(0)
+        column = blocks.concrete(vector, values)
+        if vector in (xi, chi, zeta):
+            over += reversed(column)
+        else:
+            over += gr.measure(blocks.concrete(waiting.pop(0), values), column)
     expected = gr.integrate(blocks.concrete(f, values), *over, method="expand")
     for step in blocks.explain(f, *vectors).steps:
         assert blocks.concrete(step.value, values) == expected, step.rule
@@ -146,6 +192,9 @@ def test_printing_and_pickling():
     assert repr(f) == "det(A - I) exp(ψ̄ (D - C (A - I)⁻¹ B) ψ)"
     assert f.to_latex() == r"\det(A - I) \exp\bigl\{\bar{\psi} (D - C (A - I)^{-1} B) \psi\bigr\}"
     assert repr(theta @ A @ bar) == "-θ̄ Aᵀ θ"
+    assert repr(theta[i] * bar[j] * blocks.exp(bar @ theta)) == "θ[i] θ̄[j] exp(θ̄ θ)"
+    g, vectors = WITH_ENTRIES_OR_UNPAIRED["propagator"]
+    assert repr(blocks.integrate(g, *vectors)) == "det(A) (A⁻¹)[i, j]"
     assert pickle.loads(pickle.dumps(f)) == f
     assert r"50\%" in (bar @ sp.MatrixSymbol("50%", n, n) @ theta).to_latex()
 
@@ -169,7 +218,13 @@ def test_printing_and_pickling():
         (lambda: blocks.empty(bar, eta), "one pair"),
         (lambda: blocks.integrate(COUPLED, *THETA), "blocks.exp"),
         (lambda: blocks.integrate(blocks.exp(COUPLED), theta), "with its conjugate"),
-        (lambda: blocks.integrate(blocks.exp(COUPLED), bar, theta), "each other's place"),
+        (lambda: blocks.integrate(blocks.exp(COUPLED), bar, psi, theta), "with its conjugate"),
+        (lambda: blocks.integrate(chi[0] * blocks.exp(chi @ A @ chi), chi), "known to be even"),
+        (lambda: blocks.concrete(M, {M: [[0, 1], [1, 0]]}), "antisymmetric"),
+        (lambda: blocks.concrete(theta[i], {n: 2, i: 2}), "out of range"),
+        (lambda: theta[-1], "out of range"),
+        (lambda: theta["k"], "an index"),
+        (lambda: blocks.exp(COUPLED) / blocks.occupied(bar, theta), "cannot divide"),
         (lambda: blocks.integrate(blocks.exp(COUPLED), A @ theta, bar), "combination"),
         (lambda: blocks.integrate(blocks.exp(COUPLED), *THETA, *THETA), "repeated"),
         (lambda: blocks.integrate(blocks.exp(SOURCES), *THETA), "cannot be completed"),
