@@ -1,31 +1,39 @@
 """Standard errors and intervals for the means and covariances of a fitted model.
 
 Σ itself has none: the gauge and the transpose leave it undetermined, but not its moments.
+
+The likelihood has several peaks and often an edge, and the information or a resampled fit sees only
+the one that was found. So each interval is widened to what the counts alone allow, and again where
+the gaps leave its quantity open.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.linalg import qr
 from scipy.special import ndtri
 
 from binarydist.errors import InputError, TooLargeError
 from binarydist.fitting.candidate import Candidate
+from binarydist.fitting.intervals import fisher
+from binarydist.fitting.intervals.gaps import Gaps
+from binarydist.fitting.intervals.small_counts import (
+    RARE,
+    cov_error,
+    cov_limits,
+    mean_limits,
+    pair_tables,
+)
+from binarydist.fitting.intervals.undetermined import Undetermined, errors_if_needed
 from binarydist.fitting.parallel import run_tasks
-from binarydist.fitting.sample import Sample, every_state
+from binarydist.fitting.sample import Sample
 from binarydist.numeric.distribution import GrassmannBinary
 from binarydist.numeric.inputs.arguments import checked_rng
 from binarydist.numeric.inputs.parameter import Floats
-from binarydist.numeric.kernels.threads import spans
 from binarydist.numeric.mixture import Mixture
-from binarydist.numeric.queries.gradient import Definition
 
-_LARGEST_EXACT_P = 16
 _LARGEST_FISHER_P = 40
-_DRAWS = 50_000
 _MOST_RESAMPLED_ENTRIES = 10**8
 
 
@@ -50,7 +58,7 @@ class Intervals:
 def by_fisher(
     model: GrassmannBinary | Mixture, sample: Sample, level: float, rng: Any
 ) -> Intervals:
-    """The delta method on the inverse of the expected information, with normal intervals."""
+    """The delta method on the inverse of the expected information, widened as above."""
     if isinstance(model, Mixture):
         raise InputError(
             "a mixture is stopped short of its maximum, where the Fisher information does not "
@@ -61,27 +69,23 @@ def by_fisher(
             f"the Fisher information takes at most {_LARGEST_FISHER_P} variables, not {model.p}: "
             'use the method "bootstrap"'
         )
-    p, sigma = model.p, model.sigma
-    # The information is RᵀR. Working with R keeps the digits that its square would lose.
-    R = _gauge_directions(sigma)
-    for rows, chances in _expected_rows(model, sample, checked_rng(rng)):
-        scores = Definition(rows).scores(sigma).reshape(len(rows), -1)
-        R = qr(np.vstack([R, np.sqrt(chances)[:, None] * scores]), mode="r")[0][: p * p]
-    root = np.linalg.pinv(R, rcond=1e-13).reshape(p, p, -1) / np.sqrt(sample.n)
-    mean_error = np.linalg.norm(root.diagonal(), axis=0)
-    # The covariance −Σ_ij Σ_ji has the differential −(Σ_ji dΣ_ij + Σ_ij dΣ_ji).
-    half = sigma.T[:, :, None] * root
-    cov_error = np.linalg.norm(half + half.swapaxes(0, 1), axis=2)
-    np.fill_diagonal(cov_error, np.abs(1 - 2 * model.mean()) * mean_error)
-
-    z = ndtri((1 + level) / 2)
-    mean = _normal(model.mean(), mean_error, z, 0, 1)
-    cov = _normal(model.cov(), cov_error, z, -0.25, 0.25)
-    # A variance μ(1 − μ) is far from linear near μ = ½, so it takes its mean's interval.
-    ends, peak = np.array([mean.low, mean.high]), np.clip(0.5, mean.low, mean.high)
-    np.fill_diagonal(cov.low, (ends * (1 - ends)).min(axis=0))
-    np.fill_diagonal(cov.high, peak * (1 - peak))
-    return Intervals(mean, cov)
+    gaps = Gaps(sample)
+    errors = fisher.standard_errors(model, sample, gaps, checked_rng(rng))
+    mean, cov = model.mean(), model.cov()
+    # With gaps at random the model does no worse than the counts, though its draws may miss a
+    # rare state. And where Σ_ij = Σ_ji = 0, the delta method has no slope to go by.
+    is_gated = gaps.gates.any(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        most = np.where(is_gated, np.inf, np.sqrt(cov.diagonal() / gaps.together.diagonal()))
+    own = cov_error(pair_tables(mean, cov) * gaps.together)
+    is_kept = (errors[1] > 0) & (is_gated | is_gated[:, None] | (errors[1] < own))
+    mean_error, error = np.fmin(errors[0], most), np.where(is_kept, errors[1], own)
+    np.fill_diagonal(error, np.abs(1 - 2 * mean) * np.minimum(mean_error, 1))
+    reach = ndtri((1 + level) / 2) * error
+    found = Intervals(
+        Interval(mean, mean_error, mean, mean), Interval(cov, error, cov - reach, cov + reach)
+    )
+    return _widened(found, Undetermined(model, sample, gaps, errors), gaps, sample.n, level)
 
 
 def by_bootstrap(
@@ -105,36 +109,57 @@ def by_bootstrap(
     tasks = [partial(_resampled_moments, best, sample, pseudocount)] * resamples
     means, covs = zip(*run_tasks(tasks, rng, n_jobs=n_jobs, description="bootstrap"), strict=True)
     model = best.distribution(sample.variables.names)
-    return Intervals(_percentile(model.mean(), means, level), _percentile(model.cov(), covs, level))
+    found = Intervals(
+        _percentile(model.mean(), means, level), _percentile(model.cov(), covs, level)
+    )
+    gaps = Gaps(sample)
+    unknown = Undetermined(model, sample, gaps, errors_if_needed(model, sample, gaps))
+    return _widened(found, unknown, gaps, sample.n, level)
 
 
-def _gauge_directions(sigma: Floats) -> Floats:
-    """The changes of Σ that no data can see. Information added along them moves no moment."""
-    identity = np.eye(len(sigma))
-    return ((identity[:, :, None] - identity[:, None, :]) * sigma).reshape(len(sigma), -1)
+def _widened(
+    found: Intervals, unknown: Undetermined, gaps: Gaps, n: float, level: float
+) -> Intervals:
+    reach, sides = gaps.thin_reach(level), np.array([[-1], [1]])
+    limits = _mean_limits(found.mean, unknown, gaps, n, level)
+    low, high = _hull(found.mean, *limits, *np.clip(found.mean.estimate + sides * reach, 0, 1))
+    error = np.where(unknown.means, np.inf, found.mean.standard_error)
+    mean = Interval(found.mean.estimate, error, low, high)
+
+    # Rows that a gate lets through are no fair sample, so there the model gives the proportions.
+    is_gated = gaps.gates.any(axis=0)
+    fitted = pair_tables(mean.estimate, found.cov.estimate) * gaps.together
+    limits = cov_limits(np.where(is_gated | is_gated[:, None], fitted, gaps.cells), level)
+    moves = np.outer(reach.max(axis=0), np.maximum(mean.estimate, 1 - mean.estimate))
+    moved = found.cov.estimate + sides[:, None] * np.hypot(moves, moves.T)
+    low, high = _hull(found.cov, *limits, *moved)
+    low, high = np.clip([low - unknown.cov_slack, high + unknown.cov_slack], -0.25, 0.25)
+    # A variance μ(1 − μ) is far from linear near μ = ½, so it takes its mean's interval.
+    ends, peak = np.array([mean.low, mean.high]), np.clip(0.5, mean.low, mean.high)
+    np.fill_diagonal(low, (ends * (1 - ends)).min(axis=0))
+    np.fill_diagonal(high, peak * (1 - peak))
+    error = np.where(unknown.cov_slack > 0, np.inf, found.cov.standard_error)
+    return Intervals(mean, Interval(found.cov.estimate, error, low, high))
 
 
-def _expected_rows(
-    model: GrassmannBinary, sample: Sample, rng: np.random.Generator
-) -> Iterator[tuple[Floats, Floats]]:
-    """Blocks of rows with their chances, under the model and the data's patterns of NaN."""
-    patterns, labels = np.unique(np.isnan(sample.rows), axis=0, return_inverse=True)
-    shares = np.bincount(labels.ravel(), sample.shares)
-    if len(patterns) * 2**model.p <= 2**_LARGEST_EXACT_P:
-        rows = np.where(patterns[:, None], np.nan, every_state(model.p)).reshape(-1, model.p)
-        chances = np.outer(shares, model.table()).ravel()
-    else:
-        hidden = patterns[rng.choice(len(patterns), _DRAWS, p=shares)]
-        rows = np.where(hidden, np.nan, model.sample(_DRAWS, rng))
-        chances = np.full(_DRAWS, 1 / _DRAWS)
-    rows, chances = rows[chances > 0], chances[chances > 0]
-    for start, stop in spans(len(rows), 4096):
-        yield rows[start:stop], chances[start:stop]
+@np.errstate(divide="ignore", invalid="ignore")
+def _mean_limits(
+    found: Interval, unknown: Undetermined, gaps: Gaps, n: float, level: float
+) -> Floats:
+    """Binomial limits, for as many complete rows as would give this standard error."""
+    mean, seen = found.estimate, gaps.together.diagonal()
+    most = np.where(gaps.counts.min(axis=0) < RARE, seen, n)
+    worth = np.where(
+        gaps.is_complete, n, np.fmin(mean * (1 - mean) / found.standard_error**2, most)
+    )
+    limits = mean_limits(np.where(gaps.is_complete, gaps.counts[1] / seen, mean), worth, level)
+    low, high = (mean_limits(end, unknown.rows_behind, level) for end in unknown.mean_range)
+    return np.where(unknown.means, [low[0], high[1]], limits)
 
 
-def _normal(estimate: Floats, error: Floats, z: float, least: float, most: float) -> Interval:
-    low, high = np.clip([estimate - z * error, estimate + z * error], least, most)
-    return Interval(estimate, error, low, high)
+def _hull(found: Interval, *limits: Floats) -> tuple[Floats, Floats]:
+    ends = [found.estimate, found.low, found.high, *limits]
+    return np.min(ends, axis=0), np.max(ends, axis=0)
 
 
 def _resampled_moments(

@@ -28,7 +28,7 @@ def test_fisher_errors_of_a_saturated_model_are_those_of_the_sample_moments():
     assert_allclose(intervals.mean.standard_error**2, model.sample_mean_variance(1000), rtol=1e-6)
     assert_allclose(intervals.cov.standard_error**2, model.sample_cov_variance(1000), rtol=0.06)
     half_width = 1.644854 * intervals.mean.standard_error
-    assert_allclose(intervals.mean.high, model.mean() + half_width, rtol=1e-6)
+    assert_allclose(intervals.mean.high, model.mean() + half_width, atol=1e-3)
     assert (intervals.cov.low < model.cov()).all()
     assert (model.cov() < intervals.cov.high).all()
 

@@ -1,0 +1,1 @@
+"""The parts of `uncertainty`: the information, limits from counts, and what gaps leave open."""
