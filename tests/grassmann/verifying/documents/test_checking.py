@@ -1,0 +1,204 @@
+import random
+import re
+
+import pytest
+
+from grassmann.errors import InputError
+from grassmann.notation.scope import Scope
+from grassmann.verifying.documents.checking import check_document
+
+NAMES = "% grassmann: odd theta thetabar eta xi; even a b m; size n 1..2; matrix A n; matrix B n\n"
+
+
+def check(text, **options):
+    return check_document(text, Scope(exact=True, document=True), **options)
+
+
+def verdicts(text, **options):
+    return " ".join(claim.status for claim in check(text, **options).claims)
+
+
+GAUSSIAN = r"""% grassmann: size n 1..3; pairs theta n; pairs eta n; matrix B n
+\begin{align}
+  Z &= \int \prod_i d\bar\theta_i \, d\theta_i \,
+       e^{-\bar\theta_i B_{ij} \theta_j + \bar\eta_i \theta_i + \bar\theta_i \eta_i} \\
+    &= \det B \, \exp\left( SIGN \bar\eta B^{-1} \eta \right).
+\end{align}
+"""
+
+
+@pytest.mark.parametrize(("sign", "status"), [("", "proved"), ("-", "refuted")])
+def test_the_gaussian_integral_with_sources(sign, status):
+    claims = check(GAUSSIAN.replace("SIGN", sign)).claims
+    assert [(claim.place.line, claim.status) for claim in claims] == [(3, "defined"), (5, status)]
+
+
+def test_each_link_is_judged_alone():
+    text = r"\[ \theta\eta = \eta\theta = -\theta\eta = \theta\eta \]"
+    assert verdicts(NAMES + text) == "refuted proved refuted"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\[ \theta\eta = 0 \]",
+        r"\[ \int d\theta\, \theta = 0 \]",
+        r"\[ \int d\bar\theta d\theta\, e^{\bar\theta m \theta} = m \]",
+        r"\[ \{\theta, \eta\} \equiv \theta\eta - \eta\theta \]",
+        r"\[ \frac{\partial}{\partial\theta} (\eta\theta) = \eta \]",
+        r"\[ (AB)^T = A^T B^T \]",
+        r"\[ (a + b)^2 = a^2 + b^2 \]",
+        r"\[ \theta\eta = \eta\theta \qquad \text{by definition} \]",
+        r"\[ \theta\eta \] and so \[ = \eta\theta \]",
+        r"\[ \theta^2 = 0 \] \[ \Rightarrow e^{\theta\eta} = 1 - \theta\eta \]",
+        r"\[ Z = \int d\bar\theta d\theta\, e^{-m\bar\theta\theta} \] \[ Z = m^2 \]",
+        r"\[ S = m\theta\eta \] \[ e^S = 1 - S \]",
+        r"\[ S = m\theta\eta \] \[ S = m\eta\theta \]",
+        r"\[ f(\eta) = a + b\eta \] \[ \int d\eta f(\eta) = a \]",
+        r"\[ p(x=1) = \theta\eta \] \[ 2 p(x = 1) = \theta\eta \]",
+        r"\[ \frac{1}{Z_1} e^{H(1)} \equiv e^{\theta\eta} \] \[ \frac{1}{Z_1} e^{H(1)} = 1 \]",
+        r"\begin{align} \theta\eta\xi &= \xi \\ & \quad \eta\theta \end{align}",
+    ],
+)
+def test_a_slip_is_refuted(text):
+    assert verdicts(NAMES + text).split()[-1] == "refuted"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\[ \det A = 1 \]",
+        r"\[ A^T = -A \]",
+        r"\[ A A^T = I \]",
+        r"\[ A = B^{-1} \]",
+        r"\[ a^2 = b^2 + m^2 \]",
+        r"\[ \theta = a\eta + \xi \]",
+        r"\[ \theta^* = \theta \]",
+        r"\[ (m - 1)\theta = 0 \]",
+        r"\[ S = \xi\theta + \xi\eta \] \[ \frac{\partial S}{\partial\xi} = 0 \]",
+        r"Suppose that \[ AB = BA \]",
+        r"\[ AB = BA \Rightarrow (AB)^2 = A^2 B^2 \]",
+        r"\[ AB = BA \quad \text{for } n = 1 \]",
+        r"\[ \theta\eta \overset{!}{=} 0 \]",
+        r"\[ e^a \approx 1 + a \] \[ \theta \to \theta + \eta \]",
+        r"\[ \int d\theta\, \theta \equiv 2 \]",
+        r"\[ e^{a\theta\eta} = 1 + b\theta\eta \] where $b = a$.",
+        r"\[ A = B^{-1} \] \[ \det A \det B \, \theta = \theta \]",
+        r"\[ S = \theta\eta \] \[ S = m\theta\xi \]",
+        r"\[ S = \theta\eta \] \[ S = \slashed{D} \] \[ e^S = 1 \]",
+        r"\[ S = \theta\eta \] \section{Other} \[ e^S = 1 \]",
+        r"\[ Z_F = \theta\eta \] \[ Z_B = \xi\eta \]",
+        r"\[ I = \int d\theta\, \theta\eta \]",
+        r"\[ k = 2 \] \[ k + 1 = 4 \]",
+        r"\[ \theta(a) \theta(b) = \eta(a) \eta(b) \]",
+        r"\[ \int d\theta\, a + b\theta = b \]",
+        r"\[ \frac{1}{3} = 0.33 \]",
+        r"\[ e^{\theta\eta} = 1 + \cdots \]",
+        r"\[ \theta\eta = \pm \eta\theta \]",
+        "% grassmann: skip\n" + r"\[ \theta\eta = 0 \]",
+    ],
+)
+def test_what_is_no_identity_is_not_refuted(text):
+    claims = check(NAMES + text).claims
+    assert claims
+    assert {claim.status for claim in claims} <= {"skipped", "defined"}
+    assert all(claim.reason for claim in claims)
+
+
+def test_with_no_declaration_nothing_is_refuted():
+    text = r"\[ ab = -ba \] \[ f(x) = x^2 \] \[ f(0) = 1 \] \[ \epsilon_{12} = -1 \] \[ e = 3 \]"
+    assert "refuted" not in verdicts(text)
+
+
+def test_definitions_run_from_the_right():
+    text = r"\[ X = Y = \theta\eta = -\eta\theta \] \[ X + Y = 2\theta\eta \]"
+    assert verdicts(NAMES + text) == "defined defined proved proved"
+
+
+def test_a_declaration_holds_from_its_line_on():
+    text = r"""\[ ab = -ba \]
+    % grassmann: odd a b
+    \begin{align} ab &= -ba \\ S &= ab \\
+    % grassmann: even a b
+    ab &= ba \\ e^S &= 1 + S \end{align}"""
+    assert verdicts(text) == "skipped proved defined proved skipped"
+
+
+def test_declarations_kept_outside():
+    text = "\\[ ab = -ba \\]\n\\[ ab = -ba \\]\n\\[ ab = ba \\label{eq: even} \\]\n\\[ a^2 = q \\]"
+    declarations = "# notes\r\nat line 2\r\nodd a b\r\nat eq: even\r\neven a b; q := $a \\; a$"
+    assert verdicts(text, declarations=declarations) == "skipped proved proved proved"
+
+
+def test_a_phrase_stands_for_what_it_is_declared_to():
+    text = r"""% grassmann: pairs theta 2
+    % grassmann: $\bar\theta\theta$ := $\bar\theta_1\theta_1\bar\theta_2\theta_2$
+    \[ \int d\theta_1 d\bar\theta_1 d\theta_2 d\bar\theta_2 \, 3 \bar\theta \theta = 3 \]"""
+    assert verdicts(text) == "proved"
+
+
+@pytest.mark.parametrize(
+    ("declarations", "cause"),
+    [
+        ("at eq:none\nodd a", "line 1 of the declarations: .* label eq:none"),
+        ("at line 9\nodd a", "no display at that line"),
+        ("\nmatrix A", "line 2 of the declarations: in `matrix A`"),
+    ],
+)
+def test_a_faulty_declaration_is_an_error(declarations, cause):
+    with pytest.raises(InputError, match=cause):
+        check(r"\[ a = a \]", declarations=declarations)
+
+
+def test_a_chapter_is_checked_with_the_macros_of_its_book(tmp_path):
+    (tmp_path / "book.tex").write_text(
+        "\\documentclass{book}\\def\\t{\\theta}\n\\begin{document}\\input{one}\\end{document}"
+    )
+    text = "% grassmann: odd theta\n\\[ \\t^2 = 0 \\]\\input{gone}"
+    (tmp_path / "one.tex").write_text(text)
+    for name in ("one.tex", "book.tex"):
+        report = check((tmp_path / name).read_text(), path=tmp_path / name)
+        (claim,) = report.claims
+        assert (claim.status, claim.file, claim.place.line) == (
+            "proved",
+            str(tmp_path / "one.tex"),
+            2,
+        )
+        assert "gone was not read" in report.notes[0]
+
+
+NOTES = r"""
+\section{One pair}
+\[ \int d\bar\theta d\theta\, e^{-b\bar\theta\theta} = b \]
+\[ \int d\bar\theta d\theta\, \theta\bar\theta e^{-b\bar\theta\theta} = 1 \]
+\[ \nabla \cdot E = \rho \]
+\section{Many pairs}
+Write $G = K^{-1}$.
+\[ \int \prod_{i=1}^N d\bar\theta_i d\theta_i\, e^{-\bar\theta K \theta} = \det K = 1/\det G \]
+\[ \int \prod_{i=1}^N d\bar\theta_i d\theta_i\, \theta_k\bar\theta_l e^{-\bar\theta K\theta}
+   = G_{lk} \det K \]
+"""
+
+
+def test_the_suggestions_lead_to_verdicts_in_the_second_run():
+    first = check(NOTES)
+    assert {claim.status for claim in first.claims} == {"skipped"}
+    suggested = "\n".join(re.findall(r"(?m)^  (.*)", first.notes[-1]))
+    assert verdicts(NOTES, declarations=suggested) == "proved proved skipped proved proved refuted"
+
+
+def test_progress_counts_the_displays():
+    calls = []
+    check(r"\[ a \] $b$ \[ c \]", progress=lambda *counts: calls.append(counts))
+    assert calls == [(1, 2), (2, 2)]
+
+
+def test_a_damaged_document_still_gives_a_report():
+    rng = random.Random(0)
+    pieces = re.findall(r"\\[a-zA-Z]+|.|\n", NOTES)
+    for _ in range(40):
+        damaged = list(pieces)
+        for _ in range(3):
+            damaged[rng.randrange(len(damaged))] = rng.choice(["", *pieces])
+        text = "% grassmann: odd theta thetabar; even b\n" + "".join(damaged)
+        assert check(text + "\n\n" + r"\[ \theta^2 = 0 \]").claims[-1].status == "proved"
