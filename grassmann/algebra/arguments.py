@@ -1,7 +1,7 @@
 """The shapes in which users give variables, replacements and arrays, as SymPy has taught them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import singledispatch
+from functools import cache, singledispatch
 from numbers import Integral
 from typing import Any, Protocol
 
@@ -39,8 +39,13 @@ def is_symbol(value: object) -> bool:
 
 def is_array(value: object) -> bool:
     """Whether this is a vector or a matrix, of any library."""
+    return _is_array_type(value.__class__)
+
+
+@cache
+def _is_array_type(kind: type) -> bool:
     kinds = Sequence | np.ndarray | sp.MatrixBase | sp.MatrixExpr
-    return isinstance(value, kinds) and not isinstance(value, str | bytes)
+    return issubclass(kind, kinds) and not issubclass(kind, str | bytes)
 
 
 def is_listing(value: Any) -> bool:
@@ -58,7 +63,7 @@ def as_array(value: Any) -> NDArray:
         return np.array(sp.Matrix(value).tolist(), dtype=object).reshape(value.shape)
     if hasattr(value, "toarray"):  # one of SciPy's sparse matrices
         return value.toarray()
-    if not is_listing(value):
+    if not (is_listing(value) or (hasattr(value, "__array__") and np.ndim(value))):
         raise InputTypeError(f"expected a vector or a matrix, not {quote(value)}")
     array = np.array(value if hasattr(value, "__array__") else list(value), dtype=object)
     if array.ndim == 1 and any(isinstance(row, Sequence | np.ndarray) for row in array):

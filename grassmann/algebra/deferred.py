@@ -20,7 +20,7 @@ from grassmann.algebra.terms import ZERO, Terms
 from grassmann.algebra.wide import bytes_per_term, table, would_collide
 
 # A smaller matrix is written out at once.
-FEWEST_ENTRIES = 1024
+_FEWEST_ENTRIES = 64
 
 Matrix = Any  # NumPy's array, or SciPy's `csc_array`
 
@@ -175,7 +175,7 @@ def add_up(summands: Sequence[Terms]) -> Terms:
 def times_matrix(vector: Sequence[Any], matrix: Any, *, on_left: bool) -> list[Terms] | None:
     """The entries of vector @ matrix, or of matrix @ vector, for generators and many numbers."""
     shape = getattr(matrix, "shape", ())
-    if len(shape) != 2 or shape[0] * shape[1] < FEWEST_ENTRIES:
+    if len(shape) != 2 or shape[0] * shape[1] < _FEWEST_ENTRIES:
         return None
     if shape[0 if on_left else 1] != len(vector) or not (read := _read_generators(vector)):
         return None

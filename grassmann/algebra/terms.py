@@ -22,9 +22,9 @@ from grassmann.algebra.rings import (
     RATIONALS,
     Coefficients,
     Ring,
-    common_ring,
     field_of,
     read_scalar,
+    ring_for,
 )
 from grassmann.algebra.wide import pruned, shrunk, table, table_like, would_collide
 from grassmann.errors import SingularError
@@ -62,7 +62,7 @@ class Terms:
     def sum(summands: Sequence["Terms"]) -> "Terms":
         if len(summands) == 1:
             return summands[0]
-        ring = common_ring(summand.ring for summand in summands)
+        ring = ring_for(*((summand.ring, summand.by_mask) for summand in summands))
         masks = chain.from_iterable(summand.by_mask for summand in summands)
         is_wide = would_collide(sum(map(len, summands)), masks)
         total = table(is_wide=is_wide)
@@ -105,7 +105,7 @@ class Terms:
             return ZERO
         if self is ONE or other is ONE:
             return other if self is ONE else self
-        ring = common_ring((self.ring, other.ring))
+        ring = ring_for((self.ring, self.by_mask), (other.ring, other.by_mask))
         left, right = self.within(ring), other.within(ring)
         pairs = self.length() * other.length()
         if pairs <= _FEW_PAIRS:

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from numbers import Integral
-from typing import Any, SupportsIndex, overload
+from typing import Any, SupportsIndex, cast, overload
 
 import numpy as np
+import sympy as sp
 from numpy.typing import NDArray
 
-from grassmann.algebra import forms
+from grassmann.algebra import deferred, forms
 from grassmann.algebra.arguments import Operand, as_array, entrywise, is_array, is_listing, quote
 from grassmann.algebra.element import Element, Side, element_of, form_of, is_operand
-from grassmann.algebra.rings import FLOATS
-from grassmann.algebra.terms import Terms
 from grassmann.errors import InputError, InputTypeError
 
 _REFLECTED = {
@@ -75,7 +74,7 @@ class Vector(_Contracting, Sequence[Element]):
     def __init__(self, entries: Iterable[Any]) -> None:
         if not is_listing(entries):
             raise InputTypeError(f"a Vector is made from a list, not from {quote(entries)}")
-        self._entries = tuple(map(Element, entries))
+        self._entries = tuple(e if type(e) is Element else Element(e) for e in entries)
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -190,7 +189,15 @@ def square_array(matrix: Any, role: str = "the matrix") -> NDArray:
 
 
 def _contract(vector: Any, other: Any, *, on_left: bool) -> Element | Vector:
-    array, mine = as_array(other), [form_of(entry) for entry in vector]
+    mine = [form_of(entry) for entry in vector]
+    if isinstance(other, _Contracting):
+        theirs = [form_of(entry) for entry in cast(Vector, other)]
+        if (form := deferred.dot(*((mine, theirs) if on_left else (theirs, mine)))) is not None:
+            return element_of(form)
+    matrix = other if hasattr(other, "tocsc") else as_array(other)  # A sparse one stays sparse.
+    if (entries := deferred.times_matrix(mine, matrix, on_left=on_left)) is not None:
+        return Vector(map(element_of, entries))
+    array = as_array(matrix)
     if array.ndim not in (1, 2) or array.shape[0 if on_left else -1] != len(mine):
         raise InputError(
             f"cannot multiply a vector of length {len(mine)} by an array of shape {array.shape}"
@@ -201,27 +208,15 @@ def _contract(vector: Any, other: Any, *, on_left: bool) -> Element | Vector:
 
 
 def _dot(mine: list[forms.Form], line: NDArray, on_left: bool) -> Element:
-    if line.dtype.kind in "fc" and np.isfinite(line).all() and (masks := _plain_masks(mine)):
-        return element_of(Terms.settled(FLOATS, dict(zip(masks, line.tolist(), strict=True))))
-    theirs = [form_of(value) for value in line.tolist()]
-    pairs = zip(mine, theirs, strict=True) if on_left else zip(theirs, mine, strict=True)
-    return element_of(forms.Sum.of(*(forms.product(*pair) for pair in pairs)))
+    products = []
+    for form, value in zip(mine, line.tolist(), strict=True):
+        if not (value is sp.S.Zero or (type(value) in (int, float) and not value)):
+            pair = (form, form_of(value)) if on_left else (form_of(value), form)
+            products.append(forms.product(*pair))
+    return element_of(forms.Sum.of(*products))
 
 
 def _scale(factor: Any) -> Element:
     if not is_operand(factor):
         raise InputTypeError("`*` scales a vector by an element; for a matrix or a vector use `@`")
     return Element(factor)
-
-
-def _plain_masks(entries: list[forms.Form]) -> list[int] | None:
-    """The masks of entries that are distinct monomials with coefficient 1, as generators are."""
-    masks = []
-    for entry in entries:
-        if not isinstance(entry, Terms) or len(entry) != 1:
-            return None
-        ((mask, value),) = entry.by_mask.items()
-        if type(value) is not int or value != 1:
-            return None
-        masks.append(mask)
-    return masks if len(set(masks)) == len(masks) else None

@@ -7,6 +7,7 @@ as are a few symbols in a matrix of numbers.
 
 from collections import defaultdict
 from functools import reduce
+from math import prod
 from operator import mul
 from typing import NamedTuple
 
@@ -16,14 +17,18 @@ from numpy.typing import NDArray
 from grassmann.algebra.forms import Factored, Form, Sum, product
 from grassmann.algebra.limits import check_memory, check_steps
 from grassmann.algebra.monomials import mask_of, ordered_product, positions, product_sign
-from grassmann.algebra.rings import FLOATS, RATIONALS, Coefficients
+from grassmann.algebra.rings import FLOATS, RATIONALS, Coefficients, Polynomials
 from grassmann.algebra.terms import ONE, ZERO, Terms
-from grassmann.calculus.elimination.chain import eliminate, plan
+from grassmann.calculus.elimination.routes import elimination
+from grassmann.calculus.few_symbols import MOST_SYMBOLS, polynomial_pfaffian
 from grassmann.calculus.integrand import Integrand, nilpotent_logarithm
 from grassmann.calculus.pivoting import complete_squares, number_pfaffian
+from grassmann.calculus.unbounded import scaled
 
 # With more symbols than this, expanding by minors beats dividing by pivots.
 MOST_SYMBOLS_FOR_PIVOTS = 8
+# The cost of an entry's update, in steps of elimination with the same coefficients.
+_COST_FOR_NUMBERS, _COST_FOR_POINTS, _COST_FOR_SYMBOLS = 0.01, 0.2, 10
 
 
 class QuadraticForm(NamedTuple):
@@ -116,6 +121,19 @@ def _few_exceptions(action: Terms, inside: int) -> set[int]:
     return found
 
 
+def closed_cost(integrand: Integrand, measure: list[int]) -> int:
+    """In steps of elimination. It is 0 for one matrix of numbers, which nothing beats."""
+    quadratic, inserted, interaction = split_action(integrand, measure)
+    insertions = len(integrand.first) * prod(map(len, inserted)) * 2 ** len(interaction)
+    ring = quadratic.ring
+    if quadratic.is_numeric():
+        return insertions * int(_COST_FOR_NUMBERS * len(measure) ** 3 + 500) * (insertions > 1)
+    is_few = isinstance(ring, Polynomials) and len(ring.variables) <= MOST_SYMBOLS
+    is_full = not quadratic.support() & ~mask_of(measure)
+    entry_cost = _COST_FOR_POINTS if is_few and is_full else _COST_FOR_SYMBOLS
+    return insertions * int(entry_cost * len(measure) ** 3 + 500)
+
+
 def closed_form(integrand: Integrand, measure: list[int]) -> Form:
     quadratic, inserted, interaction = split_action(integrand, measure)
     insertion = reduce(mul, inserted, integrand.first)
@@ -135,7 +153,7 @@ def closed_form(integrand: Integrand, measure: list[int]) -> Form:
         # e^S is even, so monomial·g·e^S = monomial·e^S·g, and e^S brings the other generators.
         _, sign = ordered_product([*positions(monomial), *others])
         g = Terms(insertion.ring, group).strip(monomial)
-        summands.append(product(_top_coefficient(rest), g if sign == measure_sign else -g))
+        summands.append(scaled(_top_coefficient(rest), g if sign == measure_sign else -g))
     return Sum.of(*summands)
 
 
@@ -145,6 +163,8 @@ def _top_coefficient(form: QuadraticForm) -> Form:
     generators = [mask.bit_length() - 1 for mask in odd[:n]]
     if len(odd) == n and form.is_numeric():
         return number_pfaffian(matrix)
+    if len(odd) == n and (found := polynomial_pfaffian(matrix)) is not None:
+        return found
     symbols = set() if form.is_numeric() else {v for e in matrix.flat for v in e.ring.variables}
     if len(symbols) > MOST_SYMBOLS_FOR_PIVOTS:
         return _without_dividing(form.terms(), generators)
@@ -153,7 +173,7 @@ def _top_coefficient(form: QuadraticForm) -> Form:
     stubborn = [generators[i] for i in left if i < n]
     _, sign = ordered_product([*done, *left[: len(stubborn)]])
     action = QuadraticForm(reduced, [odd[i] for i in left], len(stubborn)).terms()
-    return product(factor if sign > 0 else -factor, _without_dividing(action, stubborn))
+    return scaled(factor if sign > 0 else -factor, _without_dividing(action, stubborn))
 
 
 def _without_dividing(action: Terms, generators: list[int]) -> Form:
@@ -161,7 +181,7 @@ def _without_dividing(action: Terms, generators: list[int]) -> Form:
         return Factored([], action) if action else ONE
     measure = generators[::-1]
     integrand = Integrand.split(Factored([], action), measure)
-    return product(eliminate(integrand, measure, plan(integrand, measure)), integrand.outside)
+    return product(elimination(integrand, measure).run(), integrand.outside)
 
 
 def _zeros(action: Terms, size: int, is_plain: bool) -> NDArray:

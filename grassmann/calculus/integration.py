@@ -1,6 +1,5 @@
 """The Berezin integral, and the choice of a route to it."""
 
-from math import prod
 from typing import Any, Literal, get_args, overload
 
 from grassmann.algebra import forms
@@ -12,12 +11,13 @@ from grassmann.algebra.generators import measure_positions
 from grassmann.algebra.monomials import mask_of
 from grassmann.algebra.substitution import map_factors
 from grassmann.algebra.terms import ZERO, Terms
-from grassmann.calculus.closed_form import closed_form, split_action
-from grassmann.calculus.elimination.chain import eliminate, plan, repetitions
-from grassmann.calculus.elimination.ordering import Order
+from grassmann.calculus.closed_form import closed_cost, closed_form, split_action
+from grassmann.calculus.elimination.routes import Route, elimination
 from grassmann.calculus.integrand import Integrand, by_definition
-from grassmann.calculus.rounding import made_exact, may_have_underflowed, out_of_scale, rounded
+from grassmann.calculus.matrix_actions import as_determinants
+from grassmann.calculus.rounding import all_rounded, made_exact, out_of_scale, rounded
 from grassmann.calculus.stand_ins import with_stand_ins
+from grassmann.calculus.unbounded import scaled
 from grassmann.errors import InputError
 
 Method = Literal["auto", "expand", "eliminate", "gaussian"]
@@ -25,8 +25,7 @@ Method = Literal["auto", "expand", "eliminate", "gaussian"]
 # With this many, coupled to as many more, elimination is quick, and it never divides.
 _FEW_GENERATORS = 8
 _FEW_FACTORS = 6
-# The cost of an entry's update in the closed form, in steps of elimination.
-_COST_FOR_NUMBERS, _COST_FOR_SYMBOLS = 0.01, 10
+_MOST_MARKED_GENERATORS = 40
 
 
 @overload
@@ -59,10 +58,12 @@ def integrate(f: Any, *generators: Any, method: Method = "auto") -> Any:
 def _integrate(f: Part, measure: list[int], method: Method) -> Form:
     if isinstance(f, Terms) or method == "expand":
         return by_definition(forms.expand(f), measure)
+    if method != "eliminate" and (found := as_determinants(f, measure)) is not None:
+        return found
     integrand = Integrand.split(f, measure)
     if not integrand.first:
         return ZERO
-    return forms.product(_keeping_small_terms(integrand, measure, method), integrand.outside)
+    return scaled(_keeping_small_terms(integrand, measure, method), integrand.outside)
 
 
 def _keeping_small_terms(integrand: Integrand, measure: list[int], method: Method) -> Form:
@@ -80,27 +81,24 @@ def _keeping_small_terms(integrand: Integrand, measure: list[int], method: Metho
 
 
 def _by_route(integrand: Integrand, measure: list[int], method: Method) -> Form:
-    order = _order_to_eliminate(integrand, measure, method)
+    route = _elimination(integrand, measure, method)
     # The closed form keeps a matrix of plain numbers apart from any symbols that are inserted.
-    is_numeric = not order and (
+    is_numeric = not route and (
         integrand.action.is_numeric() or split_action(integrand, measure)[0].is_numeric()
     )
     if not is_numeric and (result := _without_sympy(integrand, measure, method)) is not None:
         return result
-    if not order:
-        return closed_form(integrand, measure)
-    result = eliminate(integrand, measure, order)
-    if may_have_underflowed(integrand, result):
-        return eliminate(integrand.map(Terms.exact), measure, order).map(lambda c: c.evalf(15))
-    return result
+    return route.run() if route else closed_form(integrand, measure)
 
 
 def _without_sympy(integrand: Integrand, measure: list[int], method: Method) -> Form | None:
     """The integral, if its coefficients need SymPy as they are but can be recast for FLINT."""
-    if exact := made_exact(integrand):
-        return rounded(_by_route(exact, measure, method))
-    # A Schur complement would divide by pivots, and a stand-in can hide that one is zero.
     is_full = not integrand.action.support() & ~mask_of(measure)
+    # A mark is one more symbol, which large work cannot afford.
+    marks = not is_full or len(measure) <= _MOST_MARKED_GENERATORS
+    if exact := made_exact(integrand, marks=marks):
+        return (rounded if marks else all_rounded)(_by_route(exact, measure, method))
+    # A Schur complement would divide by pivots, and a stand-in can hide that one is zero.
     if is_full and len(measure) > _FEW_GENERATORS and (found := with_stand_ins(integrand)):
         recast, meanings = found
         result = forms.expand(_by_route(recast, measure, method))
@@ -108,7 +106,7 @@ def _without_sympy(integrand: Integrand, measure: list[int], method: Method) -> 
     return None
 
 
-def _order_to_eliminate(integrand: Integrand, measure: list[int], method: Method) -> Order | None:
+def _elimination(integrand: Integrand, measure: list[int], method: Method) -> Route | None:
     """None if the closed form is to be taken instead."""
     if method == "gaussian":
         return None
@@ -116,13 +114,8 @@ def _order_to_eliminate(integrand: Integrand, measure: list[int], method: Method
         integrand.action.support().bit_count() <= 2 * _FEW_GENERATORS
     )
     if method == "eliminate" or is_small:
-        return plan(integrand, measure)
-    quadratic, inserted, interaction = split_action(integrand, measure)
-    insertions = len(integrand.first) * prod(map(len, inserted)) * 2 ** len(interaction)
-    is_numeric = quadratic.is_numeric()
-    if is_numeric and insertions == 1:
+        return elimination(integrand, measure)
+    if not (to_beat := closed_cost(integrand, measure)):
         return None
-    order = plan(integrand, measure)
-    entry_cost = _COST_FOR_NUMBERS if is_numeric else _COST_FOR_SYMBOLS
-    closed_cost = insertions * int(entry_cost * len(measure) ** 3 + 500)
-    return None if closed_cost < order.cost * repetitions(integrand) else order
+    route = elimination(integrand, measure, to_beat)
+    return route if route.cost <= to_beat else None

@@ -22,8 +22,9 @@ from grassmann.algebra.monomials import ordered_product
 from grassmann.algebra.rings import RATIONALS
 from grassmann.algebra.series import inverse
 from grassmann.algebra.terms import ONE, ZERO, Terms, count_monomials
-from grassmann.calculus.determinants import determinant, float_product, times_power_of_two
+from grassmann.calculus.determinants import determinant
 from grassmann.calculus.rounding import has_floats, sample_values, will_be_rounded
+from grassmann.calculus.unbounded import float_product, times_power_of_two
 
 # About this many floats are updated in the time of one step in Python.
 _ARRAY_ADVANTAGE = 100
@@ -92,7 +93,7 @@ def number_pfaffian(matrix: NDArray) -> Terms:
     """The Pfaffian of floats or rationals, through a determinant if the rows fall in two sets."""
     if len(matrix) % 2:
         return ZERO
-    side = _two_colouring(matrix.astype(bool))
+    side = two_colouring(matrix.astype(bool))
     if side is None:
         matrix, scale = _in_like_units(matrix)
         reduction = complete_squares(matrix, len(matrix))
@@ -117,7 +118,7 @@ def _in_like_units(matrix: NDArray) -> tuple[NDArray, int]:
     return times_power_of_two(matrix, exponents + exponents[:, None]), -int(exponents.sum())
 
 
-def _two_colouring(linked: NDArray) -> NDArray | None:
+def two_colouring(linked: NDArray) -> NDArray | None:
     side, seen = np.zeros(len(linked), bool), np.zeros(len(linked), bool)
     while not seen.all():
         layer, colour = np.arange(len(linked)) == np.argmin(seen), True

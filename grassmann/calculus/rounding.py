@@ -8,7 +8,7 @@ import cmath
 import sys
 from collections import defaultdict
 from collections.abc import Sequence
-from math import inf, log10
+from math import inf
 from statistics import median
 
 import sympy as sp
@@ -16,7 +16,7 @@ from sympy.core.evalf import PrecisionExhausted
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from grassmann.algebra.forms import Form
+from grassmann.algebra.forms import Form, expand
 from grassmann.algebra.rings import EXPRESSIONS, FLOATS, common_ring
 from grassmann.algebra.substitution import map_factors
 from grassmann.algebra.terms import Terms
@@ -25,7 +25,6 @@ from grassmann.errors import SingularError
 
 # Each float leaves this factor behind, so that terms that no float has touched can stay exact.
 _MARK = sp.Dummy("inexact")
-_TINY = 1e-290
 # Floats within this factor of each other are added with little loss.
 _LIKE_SIZE = 1e3
 _UNKNOWNS = (sp.Symbol, sp.Indexed, sp.Derivative, sp.Subs, AppliedUndef, MatrixElement)
@@ -86,7 +85,7 @@ def out_of_scale(integrand: Integrand, inside: int) -> list[int]:
     return [i for i, size in largest.items() if not usual / _LIKE_SIZE < size < usual * _LIKE_SIZE]
 
 
-def made_exact(integrand: Integrand) -> Integrand | None:
+def made_exact(integrand: Integrand, *, marks: bool = True) -> Integrand | None:
     """The integrand without floats, if it has some beside symbols, and FLINT can then hold it."""
     pieces = integrand.pieces()
     if common_ring(piece.ring for piece in pieces) is not EXPRESSIONS:
@@ -97,7 +96,7 @@ def made_exact(integrand: Integrand) -> Integrand | None:
         return None
     if any(part.has(sp.Float) for part in values.atoms(sp.Function, sp.Pow)):
         return None
-    exact = integrand.map(marked)
+    exact = integrand.map(marked if marks else Terms.exact)
     return None if any(piece.ring is EXPRESSIONS for piece in exact.pieces()) else exact
 
 
@@ -108,20 +107,14 @@ def marked(terms: Terms) -> Terms:
     return terms.map(lambda c: c.xreplace({x: sp.Rational(x) * _MARK for x in c.atoms(sp.Float)}))
 
 
+def all_rounded(result: Form) -> Form:
+    """With a float for every number, where no marks tell which were exact."""
+    return rounded(expand(result) * Terms.scalar(_MARK))
+
+
 def rounded(result: Form) -> Form:
     """What was computed from `marked` terms, with floats again."""
     return map_factors(result, lambda terms: terms.map(_rounded_quotient))
-
-
-def may_have_underflowed(integrand: Integrand, result: Terms) -> bool:
-    """Whether a result in floats is zero or tiny, and products of the terms can be so small."""
-    pieces = integrand.pieces()
-    if common_ring(piece.ring for piece in pieces) is not FLOATS:
-        return False
-    if result and min(map(abs, result.within(FLOATS).values())) > _TINY:
-        return False
-    sizes = (abs(value) for piece in pieces for value in piece.within(FLOATS).values())
-    return sum(log10(size) if size > _TINY else -1000 for size in sizes if size < 1) < log10(_TINY)
 
 
 def _rounded_quotient(value: sp.Expr) -> sp.Expr:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import lru_cache, reduce
 from math import comb
 from operator import mul
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import sympy as sp
@@ -22,6 +22,7 @@ from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory
 from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
 from grassmann.algebra.rings.numbers import (
     FLOATS,
+    INEXACT,
     RATIONALS,
     check_digits,
     digit_bytes,
@@ -112,16 +113,20 @@ def common_ring(rings: Iterable[Ring]) -> Ring:
         return distinct.pop() if distinct else RATIONALS
     if FLOATS in distinct or EXPRESSIONS in distinct:
         return EXPRESSIONS
-    polynomials = polynomials_in(frozenset().union(*(ring.variables for ring in distinct)))
-    divides = any(isinstance(ring, Quotients) for ring in distinct)
-    return field_of(polynomials) if divides else polynomials
+    variables = frozenset().union(*(ring.variables for ring in distinct))
+    if any(isinstance(ring, Quotients) for ring in distinct):
+        return field_of(polynomials_in(variables))
+    largest = cast(Polynomials, max(distinct, key=lambda ring: len(ring.variables)))
+    return largest.extended_to(variables)
 
 
 def ring_for(*operands: tuple[Ring, Coefficients]) -> Ring:
     """Where to add or multiply these. SymPy's floats take over where Python's would overflow."""
     ring = common_ring(ring for ring, _ in operands)
-    if ring is FLOATS and any(any(map(is_past_floats, terms.values())) for _, terms in operands):
-        return EXPRESSIONS
+    for _, terms in operands if ring is FLOATS else ():
+        has_exact = not set(map(type, terms.values())).issubset(INEXACT)
+        if has_exact and any(map(is_past_floats, terms.values())):
+            return EXPRESSIONS
     return ring
 
 
@@ -129,7 +134,10 @@ def field_of(ring: Ring) -> Ring:
     """The cheapest ring that also holds the reciprocals."""
     if not isinstance(ring, Polynomials):
         return ring
-    return EXPRESSIONS if sp.I in ring.index else quotients_of(ring)
+    if sp.I in ring.index:
+        return EXPRESSIONS
+    # The normal form of a quotient depends on the order of the variables.
+    return quotients_of(ring if ring.is_sorted else polynomials_in(frozenset(ring.variables)))
 
 
 def is_scalar(value: object) -> bool:

@@ -4,10 +4,12 @@ A variable is a symbol, or anything else that multiplies like one, such as π or
 The imaginary unit is a variable too, reduced by I² = −1 after each operation.
 """
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, cmp_to_key, lru_cache
 from itertools import compress
 from math import comb, prod
+from typing import cast
 
 import sympy as sp
 from flint import fmpq_mpoly_ctx
@@ -21,19 +23,38 @@ from grassmann.algebra.scalars.zeros import are_independent, is_zero
 _SYMPY_ORDER = cmp_to_key(sp.Basic.compare)
 _SURELY_SMALL = 10_000
 _HIGH_DEGREE = 32
+_MANY_VARIABLES = 64
+_BETWEEN_TERMS, _POWER = re.compile(r" [+-] "), re.compile(r"x(\d+)(?:\^(\d+))?")
 # FLINT multiplies about this many words in the time of one of Python's steps.
 _PAIRS_PER_STEP = 10
 
 
 class Polynomials(Ring):
-    def __init__(self, variables: Iterable[sp.Expr]) -> None:
-        self.variables = tuple(sorted(variables, key=_SYMPY_ORDER))
+    def __init__(self, variables: Iterable[sp.Expr], room: int = 0) -> None:
+        """With room for more variables, they stay in the order given."""
+        self.is_sorted = not room
+        self.variables = tuple(sorted(variables, key=_SYMPY_ORDER) if not room else variables)
         self.index = {variable: i for i, variable in enumerate(self.variables)}
-        self.context = fmpq_mpoly_ctx.get(("x", len(self.variables)))
+        self.context = fmpq_mpoly_ctx.get(("x", room or len(self.variables)))
         self.has_only_symbols = all(variable.is_Symbol for variable in self.variables)
         self.may_have_partials = not self.has_only_symbols
         # FLINT keeps a byte for each exponent, and a word for the coefficient.
-        self.bytes_per_term = len(self.variables) + 16
+        self.bytes_per_term = self.context.nvars() + 16
+
+    def extended_to(self, variables: frozenset[sp.Expr]) -> "Polynomials":
+        """A ring in these variables, which include ours.
+
+        FLINT takes n² steps to move a polynomial to another ring. So a large ring that gains a
+        few variables gives them spare places, and its polynomials stay as they are.
+        """
+        new = len(variables) - len(self.variables)
+        if not new:
+            return self
+        if len(self.variables) < _MANY_VARIABLES or 16 * new > len(self.variables):
+            return polynomials_in(variables)
+        room = self.context.nvars()
+        added = sorted(variables.difference(self.variables), key=_SYMPY_ORDER)
+        return Polynomials([*self.variables, *added], room * (1 if room >= len(variables) else 2))
 
     def variable(self, variable: sp.Expr) -> Coefficient:
         return self.context.gen(self.index[variable])
@@ -41,8 +62,17 @@ class Polynomials(Ring):
     def embedding(self, smaller: Ring) -> Callable[[Coefficient], Coefficient]:
         if smaller is RATIONALS:
             return self.context.constant
+        shares_context = cast(Polynomials, smaller).context is self.context
+        if shares_context and self.variables[: len(smaller.variables)] == smaller.variables:
+            return lambda value: value
         places = {i: self.index[variable] for i, variable in enumerate(smaller.variables)}
-        return lambda value: value.project_to_context(self.context, places)
+        if not shares_context:
+            return lambda value: value.project_to_context(self.context, places)
+        # Within one context, FLINT would pass over the places.
+        detour, same = fmpq_mpoly_ctx.get(("y", len(places))), {i: i for i in places}
+        return lambda value: value.project_to_context(detour, same).project_to_context(
+            self.context, places
+        )
 
     def prune(self, terms: Coefficients) -> Coefficients:
         if self._unit_relation is not None:
@@ -75,13 +105,24 @@ class Polynomials(Ring):
         # Symbols and their powers only need sorting, which `variables` mostly are already.
         product = _sorted_product if self.has_only_symbols else sp.Mul
         terms = []
-        for exponents, number in zip(value.monoms(), value.coeffs(), strict=True):
-            powers = zip(compress(self.variables, exponents), filter(None, exponents), strict=True)
+        for powers, number in zip(self._powers(value), value.coeffs(), strict=True):
             factors = [
                 base if exponent == 1 else base ** int(exponent) for base, exponent in powers
             ]
+            if not self.is_sorted:
+                factors.sort(key=_SYMPY_ORDER)
             terms.append(product(RATIONALS.to_sympy(number), *factors))
         return sp.Add(*terms)
+
+    def _powers(self, value: Coefficient) -> Iterator[Iterable[tuple[sp.Expr, int]]]:
+        """The variables in each term, and their exponents."""
+        if len(self.variables) < _MANY_VARIABLES or not value:
+            for row in value.monoms():
+                yield zip(compress(self.variables, row), filter(None, row), strict=True)
+            return
+        # Its text is the one form in which FLINT leaves out the exponents that are zero.
+        for term in _BETWEEN_TERMS.split(str(value)):
+            yield [(self.variables[int(i)], int(power or 1)) for i, power in _POWER.findall(term)]
 
     def used_variables(self, values: Iterable[Coefficient]) -> set[int]:
         """The positions of the variables that occur. FLINT sorts terms by the first ones first."""
@@ -89,7 +130,7 @@ class Polynomials(Ring):
 
     def most_terms(self, factors: Iterable[Iterable[Coefficient]]) -> int:
         """A bound on the length of any sum of products with one polynomial from each factor."""
-        degrees = [0] * len(self.variables)
+        degrees = [0] * self.context.nvars()
         total = 0
         for choices in factors:
             choices = [choice for choice in choices if choice]

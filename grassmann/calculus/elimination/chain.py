@@ -9,10 +9,11 @@ from math import prod
 
 from grassmann.algebra.monomials import mask_of, ordered_product, positions, union
 from grassmann.algebra.products import Step, multiply_chain
-from grassmann.algebra.rings import Coefficients, Ring, common_ring
+from grassmann.algebra.rings import Coefficients, Ring
 from grassmann.algebra.terms import ONE, Terms
 from grassmann.calculus.elimination.ordering import Order, choose_order
 from grassmann.calculus.integrand import Integrand
+from grassmann.calculus.unbounded import finished, working_ring
 
 # A wider factor is a sum of observables: it multiplies the work by its length in any order.
 _WIDEST_LOCAL_FACTOR = 16
@@ -31,8 +32,8 @@ def repetitions(integrand: Integrand) -> int:
 
 
 def eliminate(integrand: Integrand, measure: list[int], order: Order) -> Terms:
-    first, commuting, action, _ = integrand
-    ring = common_ring(part.ring for part in (first, action, *commuting))
+    first = integrand.first
+    ring = working_ring(integrand.pieces())
     factors = _factors_in_order(integrand, ring, order.generators)
 
     # From the last factor back: a generator is required at the last step that can bring it.
@@ -46,7 +47,7 @@ def eliminate(integrand: Integrand, measure: list[int], order: Order) -> Terms:
     start = (first if sign > 0 else -first).where(lambda m: m & wanting == wanting).within(ring)
 
     most_terms = 2**order.widest * repetitions(integrand)
-    return Terms(ring, multiply_chain(ring, start, steps, most_terms)).strip(mask)
+    return finished(ring, multiply_chain(ring, start, steps, most_terms)).strip(mask)
 
 
 def _factors_in_order(integrand: Integrand, ring: Ring, order: list[int]) -> list[Coefficients]:

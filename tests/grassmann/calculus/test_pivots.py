@@ -49,6 +49,7 @@ def assert_close(weight, n, method, tolerance=1e-9):
 @pytest.mark.parametrize(
     "zero",
     [
+        1 + w + w**2,
         sp.tan(x / 2) - sp.sin(x) / (1 + sp.cos(x)),
         x + sp.conjugate(x) - 2 * sp.re(x),
         1.0 - sp.sin(x) ** 2 - sp.cos(x) ** 2,

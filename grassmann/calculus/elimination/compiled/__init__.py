@@ -1,0 +1,1 @@
+"""Plans run on arrays. Importing any of these modules imports Numba."""

@@ -1,0 +1,92 @@
+"""The Pfaffian of polynomials in a few symbols, from Pfaffians of integers. Nothing divides."""
+
+from functools import partial
+from math import lcm
+
+import numpy as np
+from flint import fmpq_mat
+from numpy.typing import NDArray
+
+from grassmann.algebra.limits import check_steps
+from grassmann.algebra.monomials import ordered_product
+from grassmann.algebra.rings import Polynomials, common_ring
+from grassmann.algebra.terms import ZERO, Terms
+from grassmann.calculus import interpolation
+from grassmann.calculus.interpolation import Listing, Point
+from grassmann.calculus.pivoting import number_pfaffian, two_colouring
+
+MOST_SYMBOLS = 3
+_MOST_POINTS = 20_000
+# Fewer steps than this are not worth handing out as jobs.
+_LONG_WORK = 1_000_000
+
+_Entries = dict[tuple[int, int], Listing]
+
+
+def polynomial_pfaffian(matrix: NDArray) -> Terms | None:
+    """For an antisymmetric matrix of `Terms`. None unless they are such polynomials."""
+    size = len(matrix)
+    linked = matrix.astype(bool)
+    upper = {(a, b): matrix[a, b] for a, b in np.argwhere(np.triu(linked)).tolist()}
+    ring = common_ring(entry.ring for entry in upper.values())
+    if not isinstance(ring, Polynomials) or len(ring.variables) > MOST_SYMBOLS:
+        return None
+    if not all(entry.is_scalar() for entry in upper.values()):
+        return None
+    if size % 2:
+        return ZERO
+    entries = {ends: interpolation.listing(ring, e.within(ring)[0]) for ends, e in upper.items()}
+    highest = np.zeros((size, len(ring.variables)), dtype=object)
+    for ends, terms in entries.items():
+        for powers, _ in terms:
+            highest[[*ends]] = np.maximum(highest[[*ends]], powers)
+    degrees = (highest.sum(axis=0) // 2).tolist()
+    if interpolation.point_count(degrees) > min(_MOST_POINTS, size**3):
+        return None
+
+    side = two_colouring(linked)
+    is_pencil = highest.max() == len(degrees) == 1 and side is not None and 2 * side.sum() == size
+    if is_pencil and (coefficients := _pencil(entries, side)) is not None:
+        return Terms.settled(ring, {0: interpolation.polynomial(ring, coefficients, 1)})
+
+    scale = lcm(*map(interpolation.common_denominator, entries.values()))
+    whole = {ends: [(p, int(n * scale)) for p, n in terms] for ends, terms in entries.items()}
+    jobs = [partial(_pfaffian_at, whole, size, point) for point in interpolation.grid(degrees)]
+    steps = len(jobs) * size**3 // (100 if side is not None else 2)
+    check_steps(steps)
+    if steps < _LONG_WORK:
+        values = [job() for job in jobs]
+    else:
+        from grassmann.calculus.jobs import Progress, run_jobs
+
+        with Progress("integrating", len(jobs)) as progress:
+            values = run_jobs(jobs, progress, most_threads=1)  # FLINT holds the GIL.
+    on_grid = np.array(values, dtype=object).reshape(*(degree + 1 for degree in degrees), 1)
+    found = interpolation.interpolate(on_grid)[..., 0]
+    return Terms.settled(ring, {0: interpolation.polynomial(ring, found, scale ** (size // 2))})
+
+
+def _pencil(entries: _Entries, side: NDArray) -> NDArray | None:
+    """The coefficients of det(A + xB) = det B · det(x + B⁻¹A), unless B is singular."""
+    rows, columns = np.flatnonzero(side).tolist(), np.flatnonzero(~side).tolist()
+    check_steps(len(rows) ** 4 // 1000)
+    place = {index: i for each in (rows, columns) for i, index in enumerate(each)}
+    A, B = matrices = [fmpq_mat(len(rows), len(rows)) for _ in range(2)]
+    for (a, b), terms in entries.items():
+        for (power,), number in terms:
+            if side[a]:
+                matrices[power][place[a], place[b]] = number
+            else:
+                matrices[power][place[b], place[a]] = -number
+    if not (leading := B.det()):
+        return None
+    _, sign = ordered_product(index for pair in zip(rows, columns, strict=True) for index in pair)
+    return np.array((B.solve(-A).charpoly() * leading * sign).coeffs(), dtype=object)
+
+
+def _pfaffian_at(entries: _Entries, size: int, point: Point) -> int:
+    matrix = np.zeros((size, size), dtype=object)
+    for (a, b), terms in entries.items():
+        matrix[a, b] = interpolation.value_at(terms, point)
+        matrix[b, a] = -matrix[a, b]
+    return int(number_pfaffian(matrix).by_mask.get(0, 0))
