@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from binarydist.errors import InputError, InputTypeError
-from binarydist.fitting.sample import Sample
+from binarydist.fitting.sample import Sample, weights_of
 from binarydist.numeric.display import printable
 from binarydist.numeric.distribution import GrassmannBinary
 from binarydist.numeric.inputs.parameter import Floats
-from binarydist.numeric.inputs.rows import check_codings
+from binarydist.numeric.inputs.rows import MISSING
 from binarydist.numeric.mixture import Mixture
-from binarydist.variables import Variables
 
 try:
     from matplotlib import colormaps
@@ -95,8 +94,10 @@ def count_pmf(model: Model, X: Any = None, weights: Any = None, *, ax: Axes | No
 
 
 def _observed(model: Model, X: Any, weights: Any) -> Sample:
-    check_codings(X, model.codings)
-    return Sample.read(X, weights, Variables(model.names))
+    rows = model._rows(X)
+    codes = rows.codes(0, rows.n)[0 if rows.single else slice(None)]
+    values = np.where(codes == MISSING, np.nan, codes)
+    return Sample.read(values, weights_of(X, weights), rows.variables)
 
 
 def _map(matrix: Floats, model: Model, title: str, ax: Axes | None) -> Axes:
@@ -131,6 +132,7 @@ def _label(name: str) -> str:
 def _checked(model: Any) -> Model:
     if not isinstance(model, Model):
         hint = "; pass its .distribution" * hasattr(model, "distribution")
+        hint += "; pass its .at(z)" * hasattr(model, "covariates")
         kind = type(model).__name__
         raise InputTypeError(f"expected a GrassmannBinary or a Mixture, not {kind}{hint}")
     if not model.p:

@@ -74,7 +74,7 @@ def by_fisher(
     mean, cov = model.mean(), model.cov()
     # With gaps at random the model does no worse than the counts, though its draws may miss a
     # rare state. And where Σ_ij = Σ_ji = 0, the delta method has no slope to go by.
-    is_gated = gaps.gates.any(axis=0)
+    is_gated = gaps.is_gated
     with np.errstate(divide="ignore", invalid="ignore"):
         most = np.where(is_gated, np.inf, np.sqrt(cov.diagonal() / gaps.together.diagonal()))
     own = cov_error(pair_tables(mean, cov) * gaps.together)
@@ -127,7 +127,7 @@ def _widened(
     mean = Interval(found.mean.estimate, error, low, high)
 
     # Rows that a gate lets through are no fair sample, so there the model gives the proportions.
-    is_gated = gaps.gates.any(axis=0)
+    is_gated = gaps.is_gated
     fitted = pair_tables(mean.estimate, found.cov.estimate) * gaps.together
     limits = cov_limits(np.where(is_gated | is_gated[:, None], fitted, gaps.cells), level)
     moves = np.outer(reach.max(axis=0), np.maximum(mean.estimate, 1 - mean.estimate))

@@ -55,7 +55,7 @@ def _expected_rows(
     hidden = np.isnan(sample.rows)
     fixed = np.where(gaps.gates.any(axis=1) & ~hidden, sample.rows, -1)
     first, labels = distinct_rows(np.where(hidden, -2, fixed))
-    strata = hidden[first], fixed[first], np.bincount(labels, sample.shares)
+    strata = hidden[first], fixed[first], np.bincount(labels, sample.shares).astype(float)
     if len(first) * 2**model.p <= _MOST_EXACT_ROWS:
         blocks = _every_row(model, *strata)
     else:

@@ -49,7 +49,7 @@ class Gaps:
 
     @cached_property
     def is_complete(self) -> Flags:
-        return ~self._missing.any(axis=0)
+        return np.count_nonzero(self._missing, axis=0) == 0
 
     @cached_property
     def gates(self) -> Flags:
@@ -63,6 +63,10 @@ class Gaps:
         is_clear = 2 * self._as_rows(self._sample.n) * information > chdtri(1, _FALSE_ALARM / p**2)
         is_large = (self._closes & (self._hidden >= _LARGE_SHARE * self._sample.n)).any(axis=0)
         return (is_clear | is_large) & ~np.eye(p, dtype=bool)
+
+    @cached_property
+    def is_gated(self) -> Flags:
+        return np.count_nonzero(self.gates, axis=0) > 0
 
     @cached_property
     def closures(self) -> Flags:
@@ -98,13 +102,13 @@ class Gaps:
         return reach
 
     @cached_property
-    def _kinds(self) -> list[tuple[int, NDArray[np.intp], list[Floats]]]:
+    def _kinds(self) -> list[tuple[int, NDArray[np.intp], list[NDArray]]]:
         """For each variable with gates: each row's kind, and each kind's zeros, ones and gaps.
 
         Rows of one kind agree in those gates. Kind 0 is for the rows that miss one.
         """
         found = []
-        for j in np.flatnonzero(self.gates.any(axis=0)).tolist():
+        for j in np.flatnonzero(self.is_gated).tolist():
             gates = self._sample.rows[:, self.gates[:, j]]
             kinds = np.where(np.isnan(gates).any(axis=1), 0, distinct_rows(gates)[1] + 1)
             columns = *self._values[:, :, j], self._missing[:, j]

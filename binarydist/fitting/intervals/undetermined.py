@@ -36,7 +36,7 @@ class Undetermined:
         self.mean_range = np.clip([low, low + share], 0, 1)
         self.rows_behind = seen + share * sample.n
 
-        is_gated, is_free = gaps.gates.any(axis=0), np.zeros(sample.p, bool)
+        is_gated, is_free = gaps.is_gated, np.zeros(sample.p, bool)
         is_apart = gaps.together == 0
         if errors is not None:
             is_free |= np.isinf(errors[0]) & is_gated & (share == 0)
@@ -69,7 +69,9 @@ def notes(model: Model, sample: Sample) -> list[str]:
     errors = errors_if_needed(model, sample, gaps)
     unknown, seen, found = Undetermined(model, sample, gaps, errors), gaps.together.diagonal(), []
     if unknown.means.any():
-        means = [_open_mean(j, unknown, gaps, names) for j in np.flatnonzero(unknown.means)]
+        means = [
+            _open_mean(j, unknown, gaps, names) for j in np.flatnonzero(unknown.means).tolist()
+        ]
         found.append(
             f"The data leave open the mean of {_listed(means, '; of ')}. The fitted values there, "
             "and the correlations with them, are undetermined."

@@ -109,7 +109,7 @@ class Rows:
 
     def differences(self, centre: Codes, start: int, stop: int, scan: Callable) -> Differences:
         """Where these rows differ from a state, by `unequal_entries` or a faster `scan`."""
-        source = None if self._columns or self.single else self._array
+        source: Any = None if self._columns or self.single else self._array
         if type(source) is np.ndarray and source.dtype.kind in "biuf":
             starts, columns, values = scan(source[start:stop], centre)
         elif hasattr(source, "indptr") and source.dtype.kind in "biuf" and not centre.any():

@@ -46,7 +46,7 @@ class RegressionLikelihood:
         own_shifts = shifts[self._labels] * self._missing
         own, common = np.zeros(own_shifts.shape), np.zeros(shifts.shape)
         above, gain = self._numerators(L, own_shifts, weights, own)
-        totals = np.bincount(self._labels, weights, len(shifts))
+        totals = np.bincount(self._labels, weights, len(shifts)).astype(float)
         below, loss = self._normalisers(L, shifts, totals, common)
         # The chance that each entry differs from the centre given the row, less that given z alone.
         residuals = self._in_S - own_shifts * own - (1 - shifts * common)[self._labels]
