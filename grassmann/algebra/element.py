@@ -8,7 +8,16 @@ from typing import Any, Literal, overload
 
 import sympy as sp
 
-from grassmann.algebra import comparison, deferred, forms, pickling, printing, series, substitution
+from grassmann.algebra import (
+    comparison,
+    conjugation,
+    deferred,
+    forms,
+    pickling,
+    printing,
+    series,
+    substitution,
+)
 from grassmann.algebra.arguments import (
     Operand,
     derivative_variables,
@@ -23,7 +32,10 @@ from grassmann.algebra.arguments import (
 from grassmann.algebra.forms import Form, Sum
 from grassmann.algebra.interop import AsScalar
 from grassmann.algebra.monomials import mask_of, name_at, name_order, position_of, positions, union
+from grassmann.algebra.names import Name
+from grassmann.algebra.points import fields_in, without_point
 from grassmann.algebra.rings import RATIONALS, is_scalar
+from grassmann.algebra.scalars.conjugates import is_conjugate_call
 from grassmann.algebra.terms import ONE, Terms
 from grassmann.errors import GrassmannError, InputError, InputTypeError, ParityError
 
@@ -136,12 +148,9 @@ class Element(AsScalar):
 
     @property
     def free_symbols(self) -> set[sp.Basic]:
-        """The ordinary symbols in the coefficients."""
+        """The ordinary symbols in the coefficients, and in the points of fields."""
         f = forms.as_factored(forms.single(self._form))
-        front, above = (
-            {symbol for mask in terms.by_mask for symbol in terms.coefficient(mask).free_symbols}
-            for terms in (f.prefactor, f.exponent)
-        )
+        front, above = _symbols_in(f.prefactor), _symbols_in(f.exponent)
         if not (front & above or (above and not f.prefactor.has_invertible_body())):
             return front | above
         return {s for s in front | above if not is_symbol(s) or self.diff(s)}
@@ -240,10 +249,25 @@ class Element(AsScalar):
         """
         return reduce(_substituted, successive_mappings(mapping, new), self)
 
-    def conjugate(self) -> "Element":
-        """Swap each generator with its barred partner, conjugate scalars and reverse products."""
-        form = substitution.map_factors(self._form, substitution.conjugate, reverse=True)
-        return element_of(form)
+    def conjugate(self, *, real: Any = (), kind: Literal[1, 2] = 1) -> "Element":
+        """Swap each generator with its barred partner, conjugate scalars and reverse products.
+
+        The generators and fields in `real` are their own conjugates. The second kind keeps the
+        order of products, and takes θ to θ̄ and θ̄ to −θ.
+
+        >>> import grassmann as gr
+        >>> c, d = gr.generators("c d")
+        >>> (c*d).conjugate(), (c*d).conjugate(real=[c, d]), (c*d).conjugate(kind=2)
+        (-c̄*d̄, -c*d, c̄*d̄)
+        """
+        generators, fields = set(), set()
+        for each in flattened(real if isinstance(real, Iterable) else [real]):
+            if isinstance(name := getattr(each, "name", None), Name):
+                fields.add(name)
+            else:
+                name = name_at(generator_position(each, "a generator or a field"))
+                (fields if name.point else generators).add(without_point(name))
+        return element_of(conjugation.conjugate(self._form, generators, fields, kind))
 
     def simplify(self) -> "Element":
         """Apply `sympy.simplify` to each coefficient, which finds such zeros as sin² + cos² − 1."""
@@ -326,10 +350,15 @@ def _derivative(f: Any, variable: Any, side: str) -> Any:
     return element_of(Sum.of(*derived))
 
 
+def _symbols_in(terms: Terms) -> set[sp.Basic]:
+    coordinates = (x for _, name in fields_in(terms) for x in name.point)
+    return sp.Tuple(*map(terms.coefficient, terms.by_mask), *coordinates).free_symbols
+
+
 def _substituted(f: Element, mapping: Mapping[Any, Any]) -> Element:
     odd, even = {}, {}
     for old, new in replacements(mapping):
-        if is_symbol(old):
+        if is_symbol(old) or is_conjugate_call(old):
             even[old] = require_parity(new, 0, f"what replaces the symbol {old}")
         else:
             position = generator_position(old, "a generator or a symbol")

@@ -65,10 +65,6 @@ def allowed_memory() -> float:
     return _current.get().memory
 
 
-def allowed_steps() -> float:
-    return _current.get().steps
-
-
 def allowed_effort() -> float:
     return _current.get().effort
 

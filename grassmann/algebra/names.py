@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from grassmann.errors import InputError
 
@@ -26,6 +26,9 @@ class Name(NamedTuple):
     stem: str
     barred: bool
     suffix: str
+    # Only for a field: where it is, and the orders of its derivative there.
+    point: tuple[Any, ...] = ()
+    orders: tuple[int, ...] = ()
 
     @classmethod
     def read(cls, text: str) -> Self:

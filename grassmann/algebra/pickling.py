@@ -8,11 +8,15 @@ from typing import Any
 from grassmann.algebra.forms import Factored, Form, Sum, parts
 from grassmann.algebra.monomials import name_at, ordered_product, position_of, positions
 from grassmann.algebra.names import Name
+from grassmann.algebra.points import FieldName, without_point
 from grassmann.algebra.rings import FLOATS
+from grassmann.algebra.scalars.partials import release
 from grassmann.algebra.terms import Terms
 
+# A field's name comes with its point and orders.
+_Spelling = str | tuple[str, tuple[Any, ...], tuple[int, ...]]
 # Pairs of the names in a monomial and its coefficient.
-_Listing = list[tuple[list[str], Any]]
+_Listing = list[tuple[list[_Spelling], Any]]
 # For each summand its factors, and its exponent or None.
 Description = list[tuple[list[_Listing], _Listing | None]]
 
@@ -40,16 +44,29 @@ def restore(description: Description) -> Form:
 def _listing(terms: Terms) -> _Listing:
     return [
         (
-            [name_at(position).ascii() for position in positions(mask)],
+            [_spelling(name_at(position)) for position in positions(mask)],
             value if terms.ring is FLOATS else terms.coefficient(mask),
         )
         for mask, value in terms.by_mask.items()
     ]
 
 
+def _spelling(name: Name) -> _Spelling:
+    if not name.point:
+        return name.ascii()
+    return without_point(name).ascii(), tuple(map(release, name.point)), name.orders
+
+
+def _name(spelling: _Spelling) -> Name:
+    if isinstance(spelling, str):
+        return Name.read(spelling)
+    field, point, orders = spelling
+    return FieldName.of(Name.read(field), point, orders)
+
+
 def _terms(listing: _Listing) -> Terms:
     used = {name for names, _ in listing for name in names}
-    position = {name: position_of(Name.read(name)) for name in sorted(used)}
+    position = {name: position_of(_name(name)) for name in sorted(used, key=str)}
     summands = []
     for names, coefficient in listing:
         mask, sign = ordered_product(position[name] for name in names)

@@ -118,7 +118,9 @@ def taylor(function: Callable[[sp.Expr], Any], f: Terms) -> Terms:
 
 def require_analytic(formula: sp.Expr, variable: sp.Expr) -> None:
     for part in formula.atoms(*_NOT_ANALYTIC):
-        if part.has(variable):
+        # Along the real line, these are as smooth as what they hold.
+        is_smooth = variable.is_real and isinstance(part, sp.conjugate | sp.re | sp.im)
+        if part.has(variable) and not is_smooth:
             raise SingularError(f"{part.func} is not analytic, so it has no Taylor series")
 
 

@@ -1,4 +1,4 @@
-"""Maps that act on each factor of a product: substitution, conjugation and derivatives."""
+"""Maps that act on each factor of a product: substitution and derivatives."""
 
 from collections.abc import Callable, Mapping
 from functools import reduce
@@ -12,15 +12,20 @@ from grassmann.algebra.forms import Factored, Form, Part, Sum, expand, parts
 from grassmann.algebra.monomials import (
     mask_of,
     name_at,
-    ordered_product,
-    position_of,
     positions,
     union,
 )
-from grassmann.algebra.rings import FLOATS, Polynomials
+from grassmann.algebra.points import derivative_of_fields, field_at, fields_in, without_point
+from grassmann.algebra.rings import Polynomials
+from grassmann.algebra.scalars.conjugates import (
+    is_conjugate_call,
+    with_barred_functions,
+    with_conjugates,
+)
 from grassmann.algebra.scalars.normal import is_finite
 from grassmann.algebra.scalars.partials import (
     CALLS,
+    Orders,
     Partial,
     derivative,
     function_and_orders,
@@ -63,6 +68,9 @@ def map_held(terms: Terms, function: Callable[[sp.Expr], sp.Expr], what: str) ->
 def substitute(form: Form, odd: Mapping[int, Terms], even: Mapping[sp.Expr, Terms]) -> Form:
     """Replace generators (by position) and symbols, all at once."""
     even = {hold(symbol): value for symbol, value in even.items()}
+    if any(map(is_conjugate_call, even)):
+        even = {with_barred_functions(old): new for old, new in even.items()}
+        return unbarred(substitute(barred(form), odd, even))
     try:
         return map_factors(form, lambda terms: _substitute(terms, odd, even))
     except SingularError:
@@ -72,15 +80,13 @@ def substitute(form: Form, odd: Mapping[int, Terms], even: Mapping[sp.Expr, Term
     return _substitute(expand(form), odd, even)
 
 
-def conjugate(terms: Terms) -> Terms:
-    swapped = {}
-    for mask, value in terms.by_mask.items():
-        partners = [position_of(name_at(position).conjugate()) for position in positions(mask)]
-        image, sign = ordered_product(reversed(partners))
-        value = value.conjugate() if terms.ring is FLOATS else value
-        swapped[image] = value if sign > 0 else -value
-    result = Terms(terms.ring, swapped)
-    return result if terms.is_numeric() else map_held(result, sp.conjugate, "a conjugate")
+def barred(form: Form) -> Form:
+    """With the conjugate of each undefined function as a function of its own."""
+    return map_factors(form, lambda terms: map_held(terms, with_barred_functions, "a conjugate"))
+
+
+def unbarred(form: Form) -> Form:
+    return map_factors(form, lambda terms: map_held(terms, with_conjugates, "a conjugate"))
 
 
 def odd_derivative(part: Part, position: int, *, from_right: bool) -> Form:
@@ -128,6 +134,12 @@ def _is_short(factors: list[Terms]) -> bool:
 
 
 def _derivative(terms: Terms, symbol: sp.Expr) -> Terms:
+    return Terms.sum(
+        [_derivative_of_coefficients(terms, symbol), *derivative_of_fields(terms, symbol)]
+    )
+
+
+def _derivative_of_coefficients(terms: Terms, symbol: sp.Expr) -> Terms:
     ring = terms.ring
     if terms.is_numeric():
         return ZERO
@@ -140,6 +152,7 @@ def _derivative(terms: Terms, symbol: sp.Expr) -> Terms:
 
 
 def _substitute(terms: Terms, odd: Mapping[int, Terms], even: Mapping[sp.Expr, Terms]) -> Terms:
+    odd = {**_images_of_fields(terms, odd, even), **odd}
     if not terms.is_numeric() and any(isinstance(symbol, CALLS) for symbol in even):
         terms = map_held(terms, evaluated, "a derivative")
         even = _with_derivatives(terms, even)
@@ -159,22 +172,49 @@ def _substitute(terms: Terms, odd: Mapping[int, Terms], even: Mapping[sp.Expr, T
     )
 
 
+def _images_of_fields(
+    terms: Terms, odd: Mapping[int, Terms], even: Mapping[sp.Expr, Terms]
+) -> dict[int, Terms]:
+    """A field follows what replaces it or a lower derivative, or else it follows its point."""
+    images = {}
+    given = [(name_at(position), value) for position, value in odd.items()]
+    for position, name in fields_in(terms):
+        lower = {
+            old.orders: value
+            for old, value in given
+            if (without_point(old), old.point) == (without_point(name), name.point)
+        }
+        if (image := _derived(lower, name.orders, name.point)) is not None:
+            images[position] = image
+        elif even and sp.Tuple(*name.point).has(*even, Partial):
+            point = [_substitute(Terms.scalar(x), {}, even) for x in name.point]
+            images[position] = field_at(name, point, name.orders)
+    return images
+
+
 def _with_derivatives(terms: Terms, even: Mapping[sp.Expr, Terms]) -> dict[sp.Expr, Terms]:
     """What replaces f(x) also replaces f′(x), by its derivative."""
     extended = dict(even)
+    given = [(*function_and_orders(f), f.args, even[f]) for f in even if isinstance(f, CALLS)]
     for call in sp.Tuple(*(held(terms, mask) for mask in terms.by_mask)).atoms(Partial):
-        function, orders = function_and_orders(call)
-        routes = [
-            (steps, even[old])
-            for old in even
-            if isinstance(old, CALLS) and old.args == call.args
-            for kind, lower in [function_and_orders(old)]
-            if kind == function and (steps := steps_between(lower, orders, call.args)) is not None
-        ]
-        if routes:
-            steps, value = min(routes, key=lambda route: len(route[0]))
-            extended[call] = reduce(_derivative, steps, value)
+        lower = {
+            orders: value
+            for function, orders, point, value in given
+            if (function, point) == (call.function, call.args)
+        }
+        if (image := _derived(lower, call.orders, call.args)) is not None:
+            extended[call] = image
     return extended
+
+
+def _derived(
+    known: Mapping[Orders, Terms], orders: Orders, point: tuple[sp.Expr, ...]
+) -> Terms | None:
+    """A derivative at a point, from the highest of the known ones that leads to it."""
+    for lower in sorted(known, key=lambda each: (sum(each), each), reverse=True):
+        if (steps := steps_between(lower, orders, point)) is not None:
+            return reduce(_derivative, steps, known[lower])
+    return None
 
 
 def _taylor(f: Terms, souls: Terms, symbol: sp.Expr, soul: Terms) -> list[tuple[Terms, Terms]]:
@@ -191,7 +231,7 @@ def _taylor(f: Terms, souls: Terms, symbol: sp.Expr, soul: Terms) -> list[tuple[
     expansion = []
     for k, power in enumerate(powers(soul)):
         if k:
-            f = _derivative(f, symbol) * Terms.scalar(sp.Rational(1, k))
+            f = _derivative_of_coefficients(f, symbol) * Terms.scalar(sp.Rational(1, k))
         if not (f and (multiplier := souls * power)):
             break
         expansion.append((f, multiplier))

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from grassmann.algebra import forms
-from grassmann.algebra.element import Element, element_of, form_of
+from grassmann.algebra.element import Element, element_of, form_of, terms_of
 from grassmann.algebra.monomials import name_order, reading_order
+from grassmann.algebra.points import fields_in
 from grassmann.algebra.rings import EXPRESSIONS, FLOATS
 from grassmann.algebra.terms import Terms
 from grassmann.notation.sizes import stored_terms
@@ -45,6 +46,24 @@ def differences(lhs: Element, rhs: Element) -> Iterator[Difference]:
         for monomial in _in_order(_gap(left, right).by_mask):
             if monomial not in seen:
                 yield Difference(monomial, lhs.coeff(monomial), rhs.coeff(monomial))
+
+
+def separations(monomial: Element, *sides: Element) -> list[sp.Tuple]:
+    """From each field in the monomial to the same field at other points.
+
+    A coefficient tells the sides apart only where none of these is zero.
+    """
+    mine = [name for _, name in fields_in(terms_of(monomial))]
+    if not mine:
+        return []
+    others = {name for f in sides for terms in stored_terms(f) for _, name in fields_in(terms)}
+    found = {
+        sp.Tuple(*(x - y for x, y in zip(name.point, other.point, strict=True)))
+        for name in mine
+        for other in others
+        if other != name and other._replace(point=name.point) == name
+    }
+    return [step for step in found if not any(x.is_Rational and x for x in step)]
 
 
 def largest_float(f: Element) -> float:

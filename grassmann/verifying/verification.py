@@ -4,6 +4,7 @@ Monomials are independent, so the sides are equal just when each pair of coeffic
 is proved equal by exact rewriting, and unequal by a certain counterexample. All else is undecided.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,14 +14,16 @@ from numpy.typing import NDArray
 
 from grassmann.algebra.effort import attempt, bounded
 from grassmann.algebra.element import Element, is_operand, terms_of
-from grassmann.algebra.extension import extension_among
+from grassmann.algebra.extension import Cases, extension_among
 from grassmann.algebra.limits import quick_limits
 from grassmann.algebra.scalars.identities import is_identically_zero
 from grassmann.algebra.series import held
 from grassmann.algebra.vectors import as_array
+from grassmann.calculus.variation import NotLocalError
 from grassmann.errors import InputError, InputTypeError, TooLargeError
-from grassmann.verifying.differences import differences, largest_float
+from grassmann.verifying.differences import differences, largest_float, separations
 from grassmann.verifying.slips import is_transpose, name_slip
+from grassmann.verifying.total_derivatives import read_coordinates, variations
 from grassmann.verifying.verdicts import Verdict, Witness, describe_difference
 from grassmann.verifying.witnesses import counterexample
 
@@ -44,11 +47,13 @@ class _Refutation(NamedTuple):
         return Verdict("refuted", f"{where}{witness}", witness, slip)
 
 
-def verify(lhs: Any, rhs: Any) -> Verdict:
+def verify(lhs: Any, rhs: Any, *, up_to_derivative: Any = None) -> Verdict:
     """Prove or refute that two elements, scalars, vectors or matrices are equal.
 
     Proved means equal for all values of the symbols at which both sides are defined. What takes
     more than a few seconds is undecided, unless `limits(effort=…)` allows it.
+
+    With `up_to_derivative=t`, or a list of coordinates, they may differ by a total derivative.
 
     >>> import grassmann as gr
     >>> a, b = gr.generators("a b")
@@ -58,22 +63,29 @@ def verify(lhs: Any, rhs: Any) -> Verdict:
     refuted: the two sides differ by an overall sign
       the coefficient of a*b is 1 on the left and -1 on the right
     """
+    coordinates = [] if up_to_derivative is None else read_coordinates(up_to_derivative)
     with quick_limits():
         try:
             with bounded(_SECONDS, "the comparison"):
-                outcome = _judge(lhs, rhs)
-        except TooLargeError as error:
+                outcome = _judge(lhs, rhs, coordinates)
+        except (TooLargeError, NotLocalError) as error:
             return Verdict("undecided", str(error))
         return outcome if isinstance(outcome, Verdict) else outcome.verdict()
 
 
-def _judge(lhs: Any, rhs: Any) -> Verdict | _Refutation:
-    if (extension := extension_among(lhs, rhs)) is None:
-        return _compare(lhs, rhs)
-    cases = extension.cases(lhs, rhs)
+def _judge(lhs: Any, rhs: Any, coordinates: Sequence[sp.Symbol]) -> Verdict | _Refutation:
+    if (extension := extension_among(lhs, rhs)) is not None:
+        return _judge_each(extension.cases(lhs, rhs), coordinates)
+    left, right = _alike(_read(lhs), _read(rhs))
+    if coordinates and left.shape == right.shape:
+        return _judge_each(Cases(variations(left, right, coordinates)), ())
+    return _compare(left, right)
+
+
+def _judge_each(cases: Cases, coordinates: Sequence[sp.Symbol]) -> Verdict | _Refutation:
     verdict = Verdict("undecided", cases.gap) if cases.gap else Verdict("proved")
     for where, left, right in cases.sides:
-        outcome = _judge(left, right)
+        outcome = _judge(left, right, coordinates)
         if isinstance(outcome, _Refutation):
             return outcome._replace(where=where + outcome.where)
         if outcome.status == "refuted":
@@ -83,8 +95,7 @@ def _judge(lhs: Any, rhs: Any) -> Verdict | _Refutation:
     return verdict
 
 
-def _compare(lhs: Any, rhs: Any) -> Verdict | _Refutation:
-    left, right = _alike(_read(lhs), _read(rhs))
+def _compare(left: NDArray, right: NDArray) -> Verdict | _Refutation:
     is_scalar = left.ndim == 0
     left, right = np.atleast_1d(left, right)
     if left.shape != right.shape:
@@ -96,7 +107,9 @@ def _compare(lhs: Any, rhs: Any) -> Verdict | _Refutation:
         entry = None if is_scalar else index
         noise = _CANCELLATION * max(largest_float(left[index]), largest_float(right[index]))
         for monomial, first, second in differences(left[index], right[index]):
-            if found := attempt(counterexample, first, second, noise, seconds=_SECONDS_TO_SEARCH):
+            apart = separations(monomial, left[index], right[index])
+            found = attempt(counterexample, first, second, noise, apart, seconds=_SECONDS_TO_SEARCH)
+            if found:
                 return _Refutation(Witness(monomial, first, second, *found, entry), left, right)
             open_questions.append((monomial, first, second, entry))
     for monomial, first, second, entry in open_questions:

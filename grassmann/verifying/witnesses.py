@@ -1,5 +1,6 @@
 """The search for values of the symbols at which two coefficients are certain to differ."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import sympy as sp
@@ -16,7 +17,7 @@ from grassmann.algebra.scalars.enclosures import (
     precision,
 )
 from grassmann.algebra.scalars.partials import hold
-from grassmann.algebra.scalars.samples import samples
+from grassmann.algebra.scalars.samples import Sample, samples
 
 _BITS, _MORE_BITS = 128, 2048
 # A difference that only more bits show is there at any point, so a few points will do.
@@ -30,19 +31,24 @@ class Counterexample(NamedTuple):
     right: sp.Expr
 
 
-def counterexample(left: sp.Expr, right: sp.Expr, noise: float = 0.0) -> Counterexample | None:
+def counterexample(
+    left: sp.Expr, right: sp.Expr, noise: float = 0.0, nonzero: Sequence[sp.Tuple] = ()
+) -> Counterexample | None:
     """Values that obey the symbols' assumptions, at which both sides are finite and differ.
 
     With floats about, a difference counts only if it is past their rounding, and past `noise`.
+    Each vector in `nonzero` must not vanish there.
     """
     both = sp.Tuple(hold(left), hold(right))
     noise = max(noise, FLOAT_ERROR) if both.has(sp.Float) else 0.0
     if not all(map(_has_plain_indices, both.atoms(MatrixElement))):
         return None
     looks = 0
-    for sample in samples(both):
+    for sample in samples(sp.Tuple(both, *nonzero)):
         precisions = (_BITS, _MORE_BITS) if looks < _CLOSE_LOOKS else (_BITS,)
         try:
+            if not all(_is_nonzero(vector, sample) for vector in nonzero):
+                continue
             first, second = map(sample.concrete, both)
             values = _differing(first, second, sample.point, noise, precisions)
         except NoValueError:
@@ -51,6 +57,11 @@ def counterexample(left: sp.Expr, right: sp.Expr, noise: float = 0.0) -> Counter
             return Counterexample({**sample.point, **sample.models}, *values)
         looks += 1
     return None
+
+
+def _is_nonzero(vector: sp.Tuple, sample: Sample) -> bool:
+    with precision(_BITS):
+        return not all(enclose(sample.concrete(x), sample.point).contains(0) for x in vector)
 
 
 def _has_plain_indices(entry: MatrixElement) -> bool:
