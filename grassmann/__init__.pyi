@@ -1,4 +1,6 @@
+from . import blocks as blocks, operators as operators
 from .algebra.element import Element as Element
+from .algebra.fields import Field as Field, fields as fields
 from .algebra.generators import generators as generators, measure as measure, pairs as pairs
 from .algebra.limits import limits as limits
 from .algebra.vectors import Vector as Vector
@@ -12,6 +14,7 @@ from .calculus.functions import (
     sqrt as sqrt,
 )
 from .calculus.integration import integrate as integrate
+from .calculus.variation import vary as vary
 from .derivation import Derivation as Derivation
 from .errors import GrassmannError as GrassmannError, TooLargeError as TooLargeError
 from .gaussian.contractions import wick as wick
