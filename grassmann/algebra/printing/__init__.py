@@ -12,7 +12,7 @@ from grassmann.algebra.printing.elements import (
     render,
     render_term,
 )
-from grassmann.algebra.printing.scalars import scalar_latex, scalar_text
+from grassmann.algebra.printing.scalars import scalar_ascii, scalar_latex, scalar_text
 from grassmann.algebra.printing.terminal import for_terminal
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "readable_terms",
     "render",
     "render_term",
+    "scalar_ascii",
     "scalar_latex",
     "scalar_text",
 ]

@@ -10,7 +10,8 @@ from grassmann.algebra.printing.elements import LATEX, UNICODE, Style, join_term
 class Components(dict[Any, Any]):
     """{monomial: value}, for the element Σ monomial·value.
 
-    Looking up b*a gives minus the value of a*b, and a monomial that is absent gives 0.
+    Looking up a multiple of a monomial, such as b*a or θθ = −2θ¹θ², gives what multiplies that.
+    A monomial that is absent gives 0.
     """
 
     def __init__(self, terms: Iterable[tuple[Any, list[Name], Any]], generators: Iterable[Any]):
@@ -22,12 +23,11 @@ class Components(dict[Any, Any]):
     def __missing__(self, monomial: Any) -> Any:
         if monomial == 1:
             return 0 * next(iter(self._generators), 0)
-        terms = monomial.terms() if hasattr(monomial, "terms") else []
-        if [abs(c) for _, c in terms] != [1] or not self._generators.issuperset(
-            monomial.generators
-        ):
+        terms = monomial.terms() if hasattr(monomial, "generators") else []
+        if len(terms) != 1 or not self._generators.issuperset(monomial.generators):
             raise KeyError(monomial)
-        return -self.get(-monomial, 0 * monomial)
+        ((plain, multiple),) = terms
+        return (self.get(plain, 0 * plain) - self.get(-plain, 0)) / multiple
 
     def __repr__(self) -> str:
         return self._render(UNICODE, repr)

@@ -11,7 +11,8 @@ from grassmann.algebra.limits import allowed_memory, limits
 from grassmann.algebra.monomials import name_at, name_order, ordered_product, reading_order
 from grassmann.algebra.names import Name
 from grassmann.algebra.printing.factoring import Product, Shortener
-from grassmann.algebra.printing.scalars import scalar_latex, scalar_text
+from grassmann.algebra.printing.scalars import scalar_ascii, scalar_latex, scalar_text
+from grassmann.algebra.scalars.partials import hold
 from grassmann.algebra.terms import Terms
 from grassmann.errors import TooLargeError
 
@@ -46,7 +47,9 @@ def _unicode_monomial(names: Iterable[Name]) -> str:
 
 
 UNICODE = Style(scalar_text, _unicode_monomial, "*", "({})", "exp({})")
-ASCII = UNICODE._replace(monomial=lambda names: "*".join(name.ascii() for name in names))
+ASCII = UNICODE._replace(
+    scalar=scalar_ascii, monomial=lambda names: "*".join(name.ascii() for name in names)
+)
 LATEX = Style(
     scalar_latex,
     lambda names: " ".join(name.latex() for name in names),
@@ -114,7 +117,7 @@ def _terms(terms: Terms, style: Style, shortener: Shortener, power: sp.Expr) -> 
     """The terms of power·terms, where the power is that of a series' coupling, or 1."""
     for order, coefficient in readable_terms(terms):
         monomial = style.monomial(list(map(name_at, order))) if order else ""
-        summands = shortener.summands(coefficient)
+        summands = shortener.summands(hold(coefficient))
         if power != 1:
             summands = [each._replace(top=[power, *each.top]) for each in summands]
         if len(summands) == 1:

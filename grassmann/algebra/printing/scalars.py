@@ -1,17 +1,29 @@
-"""SymPy's printers, where they need mending: digits, the order of a sum, and names in LaTeX."""
+"""SymPy's printers, where they need mending: digits, derivatives, order, and names in LaTeX."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 from flint import fmpz
-from sympy.printing.latex import LatexPrinter
+from sympy.printing.conventions import split_super_sub
+from sympy.printing.latex import (
+    LatexPrinter,
+    greek_letters_set,
+    other_symbols,
+    tex_greek_dictionary,
+)
 from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 from grassmann.algebra.names import GREEK
+from grassmann.algebra.scalars.partials import Partial, hold
 
 _PLAIN_NAME = re.compile(r"[^\W_]+(_[^\W_]+)*'*")
+_MOST_PRIMES = 3
+_RAISED = str.maketrans("'()0123456789", "′⁽⁾⁰¹²³⁴⁵⁶⁷⁸⁹", "^")
+_LETTERS = greek_letters_set | other_symbols | tex_greek_dictionary.keys()
+_ACCENTED = re.compile("(.+?)(?:bar|tilde|hat)")
 _LATEX_ESCAPES = str.maketrans(
     {character: "\\" + character for character in "#$%&_{}"}
     | {"\\": r"\backslash ", "^": r"\wedge ", "~": r"\sim ", " ": r"\ ", "\n": r"\ "}
@@ -20,12 +32,16 @@ _GREEK_COMMANDS = str.maketrans({letter: rf"{{\{word}}}" for word, letter in GRE
 
 
 def scalar_text(expression: sp.Basic) -> str:
-    return _TextPrinter().doprint(expression)
+    return _UnicodePrinter().doprint(_held(expression))
+
+
+def scalar_ascii(expression: sp.Basic) -> str:
+    return _TextPrinter().doprint(_held(expression))
 
 
 def scalar_latex(expression: sp.Basic) -> str:
     """LaTeX for a SymPy object, with the special characters in its names escaped."""
-    return _LatexPrinter().doprint(expression)
+    return _LatexPrinter().doprint(_held(expression))
 
 
 def is_negative(term: sp.Expr) -> bool:
@@ -48,14 +64,25 @@ class _PositiveFirst(Printer):
 class _TextPrinter(_PositiveFirst, StrPrinter):
     def _print_Float(self, number: sp.Float) -> str:
         """With the digits that read back as the same number."""
-        if number._prec <= 53 and sp.Float(float(number)) == number:
-            return repr(float(number))
-        return super()._print_Float(number)
+        return repr(float(number)) if _is_double(number) else super()._print_Float(number)
 
     def _print_Rational(self, number: sp.Rational) -> str:
         return _digits(number.p) + (f"/{_digits(number.q)}" if number.q > 1 else "")
 
     _print_Integer = _print_Rational
+
+    def _print_Function(self, call: sp.Function) -> str:
+        if not isinstance(call, Partial):
+            return super()._print_Function(call)
+        return f"{call.function.name}{self._mark(call.orders)}({self.stringify(call.args, ', ')})"
+
+    def _mark(self, orders: Sequence[int]) -> str:
+        return _primes(orders) or f"^({_listed(orders)})"
+
+
+class _UnicodePrinter(_TextPrinter):
+    def _mark(self, orders: Sequence[int]) -> str:
+        return super()._mark(orders).translate(_RAISED)
 
 
 class _LatexPrinter(_PositiveFirst, LatexPrinter):
@@ -64,18 +91,62 @@ class _LatexPrinter(_PositiveFirst, LatexPrinter):
             return _digits(number.p)
         return "- " * (number.p < 0) + rf"\frac{{{_digits(abs(number.p))}}}{{{_digits(number.q)}}}"
 
+    def _print_Float(self, number: sp.Float) -> str:
+        if not _is_double(number):
+            return super()._print_Float(number)
+        digits, _, exponent = repr(float(number)).partition("e")
+        digits += ".0" * ("." not in digits)
+        return rf"{digits} \cdot 10^{{{int(exponent)}}}" if exponent else digits
+
     def _deal_with_super_sub(self, name: str, style: str = "plain") -> str:
         """SymPy passes a name on as markup. Here only a plain one is taken apart."""
-        if _PLAIN_NAME.fullmatch(name):
-            markup = super()._deal_with_super_sub(name, style)
-        else:
+        if name in ("e", "i") or not _PLAIN_NAME.fullmatch(
+            name
+        ):  # These two are not the constants.
             markup = rf"\mathit{{{name.translate(_LATEX_ESCAPES)}}}"
+        elif _is_letter(stem := split_super_sub(name.rstrip("'"))[0]):
+            markup = super()._deal_with_super_sub(name, style)
+        else:  # Else `mass` would pass for a product, and `xdot` for a derivative.
+            suffix = super()._deal_with_super_sub("x" + name.removeprefix(stem), "plain")[1:]
+            markup = rf"\mathit{{{stem}}}{suffix}"
         return markup.translate(_GREEK_COMMANDS)
+
+    def _print_Function(self, call: sp.Function, exp: str | None = None) -> str:
+        if not isinstance(call, Partial):
+            return super()._print_Function(call, exp)
+        mark = _primes(call.orders) or f"^{{({_listed(call.orders)})}}"
+        name, point = self._hprint_Function(call.function.name), map(self._print, call.args)
+        shown = rf"{name}{mark}{{\left({', '.join(point)} \right)}}"
+        return shown if exp is None else f"{shown}^{{{exp}}}"
 
     def _hprint_Function(self, name: str) -> str:
         if _PLAIN_NAME.fullmatch(name):
             return super()._hprint_Function(name)
         return self._deal_with_super_sub(name)
+
+
+def _held(expression: Any) -> Any:
+    return hold(expression) if isinstance(expression, sp.Basic) else expression
+
+
+def _primes(orders: Sequence[int]) -> str:
+    return "'" * orders[0] if len(orders) == 1 and orders[0] <= _MOST_PRIMES else ""
+
+
+def _listed(orders: Sequence[int]) -> str:
+    return ",".join(map(str, orders))
+
+
+def _is_letter(stem: str) -> bool:
+    """Whether a name is one letter, perhaps spelled out, and perhaps with an accent."""
+    accented = _ACCENTED.fullmatch(stem)
+    return any(
+        len(each) == 1 or each in _LETTERS for each in (stem, accented[1] if accented else "")
+    )
+
+
+def _is_double(number: sp.Float) -> bool:
+    return number._prec <= 53 and sp.Float(float(number)) == number
 
 
 def _digits(number: int) -> str:

@@ -277,11 +277,10 @@ def test_generators_that_cancel_from_an_exponential_are_not_listed():
     assert (a * gr.exp(a * b + c * d)).generators == (a, c, d)
 
 
-def test_a_function_is_replaced_inside_its_derivative_or_refused():
+def test_a_function_is_replaced_inside_its_derivative():
     element = a * f(x).diff(x)
     assert element.subs({f(x): x**2 + c * d}) == 2 * x * a
-    with pytest.raises(gr.GrassmannError, match="substitute first"):
-        element.subs({f(x): x * c * d})
+    assert element.subs({f(x): x * c * d}) == a * c * d
 
 
 def test_a_collection_with_no_order_cannot_set_a_sign():

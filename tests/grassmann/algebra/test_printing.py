@@ -53,6 +53,14 @@ def test_what_is_written_well_is_printed_as_written(text):
     assert str(gr.parse(text, odd="a b")) == text
 
 
+def test_derivatives_are_primes_or_orders():
+    V, f = sp.Function("V"), sp.Function("f")
+    element = gr.apply(V, 1 + a * b) + f(x, y).diff(x, x, y) * a + V(x).diff(x, 4) ** 2 * b
+    assert str(element) == "V(1) + f⁽²,¹⁾(x, y)*a + V⁽⁴⁾(x)**2*b + V′(1)*a*b"
+    assert element.to_ascii() == "V(1) + f^(2,1)(x, y)*a + V^(4)(x)**2*b + V'(1)*a*b"
+    assert r"V^{(4)}{\left(x \right)}^{2} \, b + V'{\left(1 \right)}" in element.to_latex()
+
+
 def test_a_series_is_printed_order_by_order():
     n = bar[0] * theta[0]
     S = (m + 1) * (bar[:2] @ theta[:2]) + g * n * bar[1] * theta[1]
@@ -140,6 +148,21 @@ def test_the_top_term_is_shown_in_pairs():
 def test_an_exponential_too_long_to_show_stays_factored():
     many_bar, many = gr.pairs("chi", 40)
     assert str(2 * gr.exp(many_bar @ many)).startswith("(2)*exp(χ̄₁χ₁ + χ̄₂χ₂")
+
+
+@pytest.mark.parametrize(
+    ("scalar", "latex"),
+    [
+        (sp.Symbol("mass_12"), r"\mathit{mass}_{12}"),
+        (sp.Symbol("xdot"), r"\mathit{xdot}"),
+        (sp.Symbol("phibar2"), r"\bar{\phi}_{2}"),
+        (sp.Symbol("hbar"), r"\hbar"),
+        (sp.Symbol("i"), r"\mathit{i}"),
+        (1.2345678901234568e-05, r"1.2345678901234568 \cdot 10^{-5}"),
+    ],
+)
+def test_latex_has_one_reading(scalar, latex):
+    assert gr.Element(scalar).to_latex() == latex
 
 
 def test_names_are_escaped_in_latex():
