@@ -32,14 +32,22 @@ def exp(f: Any) -> Any:
     return (f if isinstance(f, Extension) else Element(f)).exp()
 
 
-def log(f: Any) -> Element:
+@overload
+def log(f: Operand) -> Element: ...
+@overload
+def log(f: _Extension) -> _Extension: ...
+def log(f: Any) -> Any:
     """The logarithm, with the principal value for the body, which must not be zero."""
-    return Element(f).log()
+    return (f if isinstance(f, Extension) and hasattr(f, "log") else Element(f)).log()
 
 
-def sqrt(f: Any) -> Element:
+@overload
+def sqrt(f: Operand) -> Element: ...
+@overload
+def sqrt(f: _Extension) -> _Extension: ...
+def sqrt(f: Any) -> Any:
     """The square root, with the principal value for the body, which must not be zero."""
-    return Element(f).sqrt()
+    return (f if isinstance(f, Extension) and hasattr(f, "log") else Element(f)) ** sp.S.Half
 
 
 def apply(function: Callable[[sp.Expr], Any], f: Any) -> Element:

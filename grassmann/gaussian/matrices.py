@@ -12,10 +12,13 @@ from grassmann.algebra.vectors import square_array
 from grassmann.calculus.functions import exp
 from grassmann.calculus.integration import integrate
 from grassmann.calculus.pivoting import number_pfaffian
-from grassmann.errors import InputError, SingularError
+from grassmann.errors import InputError
+from grassmann.gaussian.inversion import exactly, holds_floats, invert
 
 # How far from antisymmetric rounding may have left floats, beside the largest entry.
 _ROUNDING = 1e-12
+# Over so few, `integrate` multiplies out with no pivots, and floats could cancel to nothing.
+_FEW_GENERATORS = 8
 
 
 def pfaffian(matrix: Any) -> Any:
@@ -35,8 +38,7 @@ def pfaffian(matrix: Any) -> Any:
     for i, j in np.argwhere(np.triu(entries != -entries.T)):
         if (entries[i, j] + entries[j, i]).simplify():
             raise _not_antisymmetric(array, i, j)
-    xi = scratch_generators(len(array))
-    value = integrate(exp(xi @ np.triu(entries, 1) @ xi), *reversed(xi))
+    value = _integral_over_pairs(entries)
     return value if any(isinstance(entry, Element) for entry in array.flat) else value.body
 
 
@@ -51,27 +53,24 @@ def det(matrix: Any) -> Element:
     return determinant(element_array(square_array(matrix), 0, "the matrix"))
 
 
+def inverse(matrix: Any, role: str = "the matrix") -> NDArray:
+    """The inverse of a matrix of even elements, as a NumPy array. Errors call the matrix `role`.
+
+    >>> import grassmann as gr
+    >>> a, b = gr.generators("a b")
+    >>> inverse([[1, a*b], [0, 2]]).tolist()
+    [[1, -a*b/2], [0, 1/2]]
+    """
+    return invert(element_array(square_array(matrix, role), 0, role), role)
+
+
 def determinant(matrix: NDArray) -> Element:
     """The determinant of even entries, as the Gaussian integral that it is."""
+    if len(matrix) <= _FEW_GENERATORS // 2 and holds_floats(matrix):
+        return exactly(determinant, matrix)
     both = scratch_generators(2 * len(matrix))
     bar, theta = both[::2], both[1::2]
     return integrate(exp(bar @ matrix @ theta), *measure(bar, theta))
-
-
-def inverse(matrix: NDArray, role: str) -> NDArray:
-    """Gauss–Jordan elimination. It multiplies only from the left, so entries need not commute."""
-    n = len(matrix)
-    rows = np.hstack([matrix, element_array(np.eye(n, dtype=int), 0, role)])
-    for k in range(n):
-        best = max(range(k, n), key=lambda i: _merit_as_pivot(rows[i, k]))
-        if not terms_of(rows[best, k]).has_invertible_body():
-            raise SingularError(f"{role} has no inverse: the body of its determinant is zero")
-        rows[[k, best]] = rows[[best, k]]
-        rows[k] = (1 / rows[k, k]) * rows[k]
-        for i in range(n):
-            if i != k and rows[i, k]:
-                rows[i] -= rows[i, k] * rows[k]
-    return rows[:, n:]
 
 
 def element_array(array: NDArray, parity: int, role: str) -> NDArray:
@@ -83,13 +82,11 @@ def element_array(array: NDArray, parity: int, role: str) -> NDArray:
     return elements
 
 
-def _merit_as_pivot(entry: Element) -> tuple[bool, Any]:
-    """Among numbers the largest, for accuracy; among formulas the shortest."""
-    terms = terms_of(entry)
-    if not terms.has_invertible_body():
-        return False, 0
-    body = terms.body()
-    return True, abs(body.within(FLOATS)[0]) if body.is_numeric() else -body.length()
+def _integral_over_pairs(entries: NDArray) -> Element:
+    if len(entries) <= _FEW_GENERATORS and holds_floats(entries):
+        return exactly(_integral_over_pairs, entries)
+    xi = scratch_generators(len(entries))
+    return integrate(exp(xi @ np.triu(entries, 1) @ xi), *reversed(xi))
 
 
 def _as_floats(array: NDArray) -> NDArray | None:

@@ -1,17 +1,26 @@
 """Supermatrices: even entries in the diagonal blocks, and odd ones off them."""
 
-from typing import Any
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any, overload
 
 import numpy as np
+import sympy as sp
 from numpy.typing import NDArray
 
+from grassmann.algebra.arguments import Operand, entrywise
 from grassmann.algebra.element import Element, element_of, is_operand, require_parity
+from grassmann.algebra.extension import Cases, Extension
 from grassmann.algebra.vectors import Vector, as_array, square_array
-from grassmann.errors import InputError
-from grassmann.gaussian.matrices import determinant, element_array, inverse
+from grassmann.errors import InputError, TooLargeError
+from grassmann.gaussian.inversion import identity, invert, over_stand_ins
+from grassmann.gaussian.matrices import determinant, element_array
+from grassmann.gaussian.spectral import matrix_function
+
+HIGHEST_POWER = 10_000
 
 
-class SuperMatrix:
+class SuperMatrix(Extension):
     """The matrix [[A, B], [C, D]], where A and D are square and even, and B and C are odd.
 
     A single element stands for a 1×1 block, and 0 for an odd block of zeros.
@@ -36,6 +45,14 @@ class SuperMatrix:
             ]
         )
 
+    @staticmethod
+    def of(matrix: Any, even: int) -> "SuperMatrix":
+        """From all its entries, where the block A has `even` rows."""
+        array = square_array(matrix)
+        if not isinstance(even, Integral) or not 0 <= even <= len(array):
+            raise InputError(f"A must have from 0 to {len(array)} rows, not {even!r}")
+        return SuperMatrix(*_split(array, even))
+
     @property
     def matrix(self) -> NDArray:
         """All four blocks, as a new array of elements."""
@@ -44,7 +61,7 @@ class SuperMatrix:
     @property
     def blocks(self) -> tuple[NDArray, NDArray, NDArray, NDArray]:
         """A, B, C and D."""
-        return self._split(self.matrix)
+        return _split(self.matrix, self._even)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray:
         return self.matrix
@@ -68,7 +85,7 @@ class SuperMatrix:
     def __sub__(self, other: "SuperMatrix") -> "SuperMatrix":
         return self + -other
 
-    def __mul__(self, factor: Any) -> "SuperMatrix":
+    def __mul__(self, factor: Operand) -> "SuperMatrix":
         if not is_operand(factor):
             return NotImplemented
         even = element_of(require_parity(factor, 0, "what scales a supermatrix"))
@@ -76,6 +93,29 @@ class SuperMatrix:
 
     __rmul__ = __mul__
 
+    def __truediv__(self, divisor: Operand) -> "SuperMatrix":
+        return self * (1 / Element(divisor)) if is_operand(divisor) else NotImplemented
+
+    def __pow__(self, exponent: Operand) -> "SuperMatrix":
+        """A whole power is a product. Any other takes the principal value at each eigenvalue."""
+        if not is_operand(exponent):
+            return NotImplemented
+        if Element(exponent).generators:
+            return (self.log() * exponent).exp()
+        r = Element(exponent).body
+        if not (r.is_Number and (r % 1).is_zero):
+            return self._like(matrix_function(lambda z: z**r, self._matrix))
+        if abs(r) > HIGHEST_POWER:
+            raise TooLargeError(f"the power of a supermatrix is limited to {HIGHEST_POWER:,}")
+        base, power = self if r >= 0 else self.inv(), self._like(identity(len(self._matrix)))
+        for digit in f"{abs(int(r)):b}":
+            power = power @ power @ base if digit == "1" else power @ power
+        return power
+
+    @overload
+    def __matmul__(self, other: "SuperMatrix") -> "SuperMatrix": ...
+    @overload
+    def __matmul__(self, other: Iterable[Any]) -> Vector: ...
     def __matmul__(self, other: Any) -> Any:
         if isinstance(other, SuperMatrix):
             return self._like(self._matrix @ self._matching(other))
@@ -83,7 +123,19 @@ class SuperMatrix:
 
     def inv(self) -> "SuperMatrix":
         """The inverse, which exists if the bodies of A and D can both be inverted."""
-        return self._like(inverse(self._matrix, "the supermatrix"))
+        return self._like(invert(self._matrix, "the supermatrix"))
+
+    def exp(self) -> "SuperMatrix":
+        """The exponential of the matrix, which `grassmann.exp` also gives."""
+        return self._like(matrix_function(sp.exp, self._matrix))
+
+    def log(self) -> "SuperMatrix":
+        """The logarithm, with the principal value at each eigenvalue of the body."""
+        return self._like(matrix_function(sp.log, self._matrix))
+
+    def subs(self, mapping: Any, new: Any = None) -> "SuperMatrix":
+        """`Element.subs` on each entry."""
+        return self._like(entrywise(self._matrix, lambda entry: entry.subs(mapping, new)))
 
     def supertranspose(self) -> "SuperMatrix":
         """[[Aᵀ, Cᵀ], [−Bᵀ, Dᵀ]], which reverses products."""
@@ -97,8 +149,12 @@ class SuperMatrix:
 
     def berezinian(self) -> Element:
         """det(A − B D⁻¹ C) / det D."""
-        A, B, C, D = self.blocks
-        return determinant(A - B @ inverse(D, "the block D") @ C) / determinant(D)
+        return over_stand_ins(lambda matrix: _berezinian(*_split(matrix, self._even)), self._matrix)
+
+    def cases(self, lhs: Any, rhs: Any) -> Cases:
+        """In a claim, a scalar stands for that multiple of the identity."""
+        left, right = (self**0 * side if is_operand(side) else side for side in (lhs, rhs))
+        return Cases([("", getattr(left, "matrix", left), getattr(right, "matrix", right))])
 
     def __repr__(self) -> str:
         return f"SuperMatrix({', '.join(str(block.tolist()) for block in self.blocks)})"
@@ -117,18 +173,22 @@ class SuperMatrix:
     def _size(self) -> tuple[int, int]:
         return self._even, len(self._matrix) - self._even
 
-    def _split(self, matrix: NDArray) -> tuple[NDArray, NDArray, NDArray, NDArray]:
-        m = self._even
-        return matrix[:m, :m], matrix[:m, m:], matrix[m:, :m], matrix[m:, m:]
-
     def _like(self, matrix: NDArray) -> "SuperMatrix":
-        return SuperMatrix(*self._split(matrix))
+        return SuperMatrix.of(matrix, self._even)
 
     def _matching(self, other: "SuperMatrix") -> NDArray:
         if self._size() != other._size():
             sizes = " and ".join("({}|{})".format(*each._size()) for each in (self, other))
             raise InputError(f"the supermatrices have different sizes: {sizes}")
         return other._matrix
+
+
+def _berezinian(A: NDArray, B: NDArray, C: NDArray, D: NDArray) -> Element:
+    return determinant(A - B @ invert(D, "the block D") @ C) / determinant(D)
+
+
+def _split(matrix: NDArray, m: int) -> tuple[NDArray, NDArray, NDArray, NDArray]:
+    return matrix[:m, :m], matrix[:m, m:], matrix[m:, :m], matrix[m:, m:]
 
 
 def _block(value: Any) -> NDArray:

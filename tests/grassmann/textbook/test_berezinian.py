@@ -1,0 +1,24 @@
+"""The Berezinian and the supertrace."""
+
+import pytest
+import sympy as sp
+
+import grassmann as gr
+
+a, d = sp.symbols("a d")
+beta, gamma, rho, tau = gr.generators("beta gamma rho tau")
+MATRICES = [
+    gr.SuperMatrix(a, beta, gamma, d),
+    gr.SuperMatrix(a, beta, gamma, a + rho * tau),
+    gr.SuperMatrix([[1, 2], [0, a]], [[beta], [rho]], [[gamma, tau]], 3),
+]
+
+
+@pytest.mark.parametrize("M", MATRICES)
+def test_ber_exp_is_exp_str(M):
+    assert gr.exp(M).berezinian() == gr.exp(M.supertrace())
+
+
+def test_log_ber_is_str_log():
+    M = gr.SuperMatrix(2, beta, gamma, 3)
+    assert gr.verify(gr.log(M.berezinian()), gr.log(M).supertrace())
