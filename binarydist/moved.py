@@ -3,7 +3,12 @@
 import grassmann.moved
 
 MOVED = {
+    "binarydist.fitting.barrier": "binarydist.fitting.search.barrier",
+    "binarydist.fitting.bernoulli": "binarydist.fitting.search.bernoulli",
     "binarydist.fitting.experiments": "binarydist.paper.experiments",
+    "binarydist.fitting.families": "binarydist.fitting.search.families",
+    "binarydist.fitting.mixtures": "binarydist.fitting.search.mixtures",
+    "binarydist.fitting.single": "binarydist.fitting.search.single",
     "binarydist.numeric.gauge": "binarydist.numeric.queries.gauge",
     "binarydist.numeric.information": "binarydist.numeric.queries.information",
     "binarydist.numeric.parameter": "binarydist.numeric.inputs.parameter",

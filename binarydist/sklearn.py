@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from binarydist.errors import InputError
 from binarydist.files import Table
 from binarydist.fitting import fit
+from binarydist.fitting.frames import with_labels_read
 from binarydist.fitting.sample import weights_of
 from binarydist.numeric.inputs.arguments import checked_weights
 from binarydist.numeric.inputs.parameter import Floats
@@ -25,7 +26,7 @@ __all__ = ["GrassmannDensity"]
 
 
 class GrassmannDensity(OneToOneFeatureMixin, TransformerMixin, DensityMixin, BaseEstimator):
-    """A distribution over rows of 0, 1 and NaN, fitted by maximum likelihood.
+    """A distribution over rows of 0, 1 and NaN, fitted by maximum likelihood or with a prior.
 
     The parameters are those of `binarydist.fit`, with `random_state` for its `rng`. Once fitted,
     `distribution_` is the model and `result_` is all that `fit` returned.
@@ -36,22 +37,30 @@ class GrassmannDensity(OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
     array([[1.  , 0.75]])
     """
 
+    # The first release's pickles lack these.
+    prior: float | str = 0.0
+    average: int = 1
+
     def __init__(
         self,
         components: int | Iterable[int] | str = 1,
         *,
+        prior: float | str = 0.0,
         method: str = "auto",
         pseudocount: float = 0.0,
         validation: float | None = None,
+        average: int = 1,
         starts: int | None = None,
         max_iterations: int | None = None,
         n_jobs: int | None = None,
         random_state: Any = None,
     ) -> None:
         self.components = components
+        self.prior = prior
         self.method = method
         self.pseudocount = pseudocount
         self.validation = validation
+        self.average = average
         self.starts = starts
         self.max_iterations = max_iterations
         self.n_jobs = n_jobs
@@ -94,15 +103,19 @@ class GrassmannDensity(OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
+        tags.input_tags.allow_nan = tags.input_tags.sparse = True
         return tags
 
     def _rows(self, X: Any, *, reset: bool = False) -> Any:
         if not reset:
             check_is_fitted(self, "distribution_")
-        rows = validate_data(self, X, reset=reset, dtype=float, ensure_all_finite="allow-nan")
-        # scikit-learn checks a data frame's names but not a table's, which the model matches.
-        return X if isinstance(X, Table) else rows
+        table = with_labels_read(X, like=None if reset else self.distribution_)
+        if isinstance(table, Table):  # the model matches its names, and its labels
+            validate_data(self, X, reset=reset, skip_check_array=True)
+            return table
+        return validate_data(
+            self, X, reset=reset, dtype=float, accept_sparse="csr", ensure_all_finite="allow-nan"
+        )
 
 
 def _rng(random_state: Any) -> Any:

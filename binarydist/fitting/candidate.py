@@ -10,8 +10,10 @@ from binarydist.fitting.sample import Sample
 from binarydist.numeric.distribution import GrassmannBinary, trusted
 from binarydist.numeric.inputs.parameter import Floats
 from binarydist.numeric.mixture import Mixture
+from binarydist.numeric.regression import Regression
 
 Objective = Callable[[Floats], tuple[float, Floats]]
+Refit = Callable[[Sample], "Candidate"]
 
 # Maxima often lie on the edge of the valid matrices, where rounding could tip Σ over.
 MARGIN = 1e-10
@@ -27,13 +29,26 @@ class Candidate:
     sigmas: list[Floats]
     score: float
     method: str
-    refit: Callable[[Sample], "Candidate"]  # repeats the last part of the search, on any sample
+    refit: Refit  # repeats the last part of the search, on any sample
     converged: bool = False
     weights: Floats = field(default_factory=lambda: np.ones(1))
+    coefficients: Floats | None = None  # of the sample's design, if it has one
+
+    def components(self, names: tuple[str, ...]) -> list[GrassmannBinary]:
+        return [trusted(blurred(sigma, MARGIN), names) for sigma in self.sigmas]
 
     def distribution(self, names: tuple[str, ...]) -> GrassmannBinary | Mixture:
-        parts = [trusted(blurred(sigma, MARGIN), names) for sigma in self.sigmas]
+        """The model, at the centre of any covariates."""
+        parts = self.components(names)
         return parts[0] if len(parts) == 1 else Mixture(parts, self.weights)
+
+    def logpmf(self, sample: Sample) -> Floats:
+        """The log-probability of each of the sample's rows, given its covariates."""
+        names = sample.variables.names
+        if not sample.terms:
+            return self.distribution(names).logpmf(sample.rows)
+        model = Regression(self.components(names)[0], sample.coefficients(self.coefficients))
+        return model.logpmf(sample.rows, sample.design)
 
 
 class Interrupted(KeyboardInterrupt):

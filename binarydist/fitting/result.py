@@ -7,6 +7,7 @@ from typing import Any
 from binarydist.errors import InputError
 from binarydist.fitting import summary, uncertainty
 from binarydist.fitting.candidate import Candidate
+from binarydist.fitting.cautions import ruled_out_state
 from binarydist.fitting.sample import Sample
 from binarydist.numeric.inputs.arguments import checked_count
 
@@ -14,7 +15,7 @@ from binarydist.numeric.inputs.arguments import checked_count
 class FitResult:
     """A fitted model.
 
-    distribution: a GrassmannBinary, or a Mixture if there are several components.
+    distribution: a GrassmannBinary; a Mixture of several components; a Regression on covariates.
     log_likelihood: the total over the data, without pseudocounts or prior.
     converged: whether the winning search met its stopping rule. A higher maximum may exist.
     interrupted: whether Ctrl-C ended the search.
@@ -22,7 +23,13 @@ class FitResult:
     n: the number, or total weight, of the rows that have an observed entry.
     parameters: how many are free, net of the gauge.
     held_out: the mean log-likelihood of the held-out rows, for each number of components tried.
+    prior: the prior's rows, as given or as chosen. It is 0 if there is none.
+    cautions: what `fit` warned of.
     """
+
+    # The first release's pickles lack these.
+    prior: float = 0.0
+    cautions: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -32,19 +39,21 @@ class FitResult:
         held_out: dict[int, float],
         *,
         interrupted: bool,
+        prior: float = 0.0,
     ) -> None:
         self._best, self._sample, self._pseudocount = best, sample, pseudocount
-        self.distribution = best.distribution(sample.variables.names)
-        self.log_likelihood = float(sample.counts @ self.distribution.logpmf(sample.rows))
+        self.distribution: Any = best.distribution(sample.variables.names)
+        self.log_likelihood = float(sample.counts @ best.logpmf(sample))
         self.converged = best.converged and not interrupted
         self.interrupted = interrupted
         self.method = best.method
         self.n = sample.n
         # Σ has p² entries, and D⁻¹ΣD with a diagonal D leaves p − 1 of them free to choose.
-        self.parameters = summary.parameter_count(
-            sample.p, len(best.sigmas), sample.p**2 - sample.p + 1
-        )
+        each = sample.p if best.method == "independent" else sample.p**2 - sample.p + 1
+        self.parameters = summary.parameter_count(sample.p, len(best.sigmas), each)
         self.held_out = held_out
+        self.prior = prior
+        self.cautions = () if prior or interrupted else tuple(ruled_out_state(best, sample))
 
     def __repr__(self) -> str:
         return (
@@ -74,18 +83,26 @@ class FitResult:
         resamples: int = 200,
         rng: Any = None,
         n_jobs: int | None = None,
-    ) -> uncertainty.Intervals:
+    ) -> Any:
         """Standard errors and confidence intervals of the means and the covariances.
 
-        "fisher" takes the model to be true. "bootstrap" refits it to resampled rows.
+        "fisher" uses the model's information, and "bootstrap" refits it to resampled rows. Both
+        are widened to what the counts alone allow. With covariates, the intervals are instead of
+        the `coefficients` and the `odds_ratios`.
         """
         if not isinstance(level, Real) or not 0 < float(level) < 1:
             raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
         if method == "fisher":
-            return uncertainty.by_fisher(self.distribution, self._sample, level, rng)
+            return self._by_fisher(level, rng)
         if method != "bootstrap":
             raise InputError(f"unknown method {method!r}: the methods are fisher, bootstrap")
         resamples = checked_count(resamples, "resamples", least=2)
+        return self._by_bootstrap(level, resamples, rng, n_jobs)
+
+    def _by_fisher(self, level: float, rng: Any) -> Any:
+        return uncertainty.by_fisher(self.distribution, self._sample, level, rng)
+
+    def _by_bootstrap(self, level: float, resamples: int, rng: Any, n_jobs: int | None) -> Any:
         return uncertainty.by_bootstrap(
             self._best, self._sample, self._pseudocount, level, resamples, rng, n_jobs
         )

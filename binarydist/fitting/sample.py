@@ -1,6 +1,6 @@
 """Data as a likelihood sees it: the distinct rows, and how often each occurs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 from binarydist.errors import InputError, TooLargeError
 from binarydist.numeric.inputs.arguments import checked_weights
 from binarydist.numeric.inputs.parameter import Floats
-from binarydist.numeric.inputs.rows import MISSING, Rows, states_at
+from binarydist.numeric.inputs.rows import Rows, distinct_rows, states_at
+from binarydist.numeric.kernels.threads import spans
 from binarydist.variables import Variables, is_reordering
 
 _MOST_VARIABLES = 1000
 _MOST_WEIGHT = 1e300
+_BLOCK = 2**22  # entries read at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +27,16 @@ class Sample:
     counts: Floats
     copies: Floats  # how many observations stand behind each row, also if weights are fractions
     variables: Variables
+    design: Floats | None = None  # each row's covariates, if there are any
 
     @classmethod
-    def read(cls, X: Any, weights: Any = None, variables: Variables | None = None) -> Self:
+    def read(
+        cls,
+        X: Any,
+        weights: Any = None,
+        variables: Variables | None = None,
+        design: Floats | None = None,
+    ) -> Self:
         """Check a user's table, and merge its equal rows."""
         table = Rows(X, variables)
         p = len(table.variables)
@@ -37,26 +46,36 @@ class Sample:
             raise InputError("the table is empty")
         if p > _MOST_VARIABLES:
             raise TooLargeError(f"a fit takes at most {_MOST_VARIABLES} variables, not {p}")
-        codes = table.codes()
+        if design is not None and len(design) != table.n:
+            raise InputError(f"there are {table.n} rows, but the covariates have {len(design)}")
+        # As bits, a large sparse table takes little room until its equal rows are merged.
+        blocks = (table.codes(start, stop) for start, stop in spans(table.n, _BLOCK // p))
+        packed = np.vstack([np.packbits(np.hstack([x == 1, x < 0]), axis=1) for x in blocks])
         weights = weights_of(X, weights)
         counts = np.ones(table.n) if weights is None else checked_weights(weights, table.n, "row")
         if counts.max() > _MOST_WEIGHT / table.n:
             raise TooLargeError(
                 f"the weights are too large: keep the total weight below {_MOST_WEIGHT}"
             )
-        packed = np.ascontiguousarray(np.packbits(np.hstack([codes == 1, codes < 0]), axis=1))
-        keys = packed.view(f"V{packed.shape[1]}").ravel()
-        _, first, labels = np.unique(keys, return_index=True, return_inverse=True)
-        rows = np.where(codes[first] == MISSING, np.nan, codes[first])
+        keys = [packed] if design is None else [packed, np.ascontiguousarray(design).view(np.uint8)]
+        first, labels = distinct_rows(np.hstack(keys))
+        bits = np.unpackbits(packed[first], axis=1, count=2 * p)
+        rows = np.where(bits[:, p:], np.nan, bits[:, :p])
         repeats = np.bincount(labels, counts > 0)
         counts = np.where(np.isnan(rows).all(axis=1), 0.0, np.bincount(labels, counts))
         if not counts.any():
             raise InputError("no row has both an observed entry and a positive weight")
-        return cls(rows, counts, np.maximum(counts, repeats), table.variables).recounted(counts)
+        copies, design = np.maximum(counts, repeats), None if design is None else design[first]
+        return cls(rows, counts, copies, table.variables, design).recounted(counts)
 
     @property
     def p(self) -> int:
         return self.rows.shape[1]
+
+    @property
+    def terms(self) -> int:
+        """The number of columns of the design."""
+        return 0 if self.design is None else self.design.shape[1]
 
     @property
     def n(self) -> float:
@@ -100,11 +119,22 @@ class Sample:
         """A gain in mean log-likelihood that adds about 0.001 to the total for each entry of Σ."""
         return 1e-3 * self.p**2 * float(np.clip(self.one_row, 1e-5, 1e-3))
 
+    def coefficients(self, B: Floats | None = None) -> Floats:
+        """B, or else zeros: terms × variables."""
+        return np.zeros((self.terms, self.p)) if B is None or not len(B) else B
+
     def recounted(self, counts: NDArray) -> Self:
         """The same rows with other counts. Those with none are dropped."""
         kept = counts > 0
         copies = np.maximum(self.copies[kept] * (counts[kept] / self.counts[kept]), 1)
-        return replace(self, rows=self.rows[kept], counts=counts[kept] * 1.0, copies=copies)
+        design = None if self.design is None else self.design[kept]
+        return type(self)(self.rows[kept], counts[kept] * 1.0, copies, self.variables, design)
+
+    def without_covariates(self) -> Self:
+        """The rows alone, with equal ones merged."""
+        first, labels = distinct_rows(self.rows)
+        counts, copies = (np.bincount(labels, x) for x in (self.counts, self.copies))
+        return type(self)(self.rows[first], counts, copies, self.variables)
 
     def with_pseudocount(self, pseudocount: float) -> Self:
         """The sample with this count added to each of the 2ᵖ states."""
@@ -116,16 +146,32 @@ class Sample:
 
     def split(self, fraction: float, rng: np.random.Generator) -> tuple[Self, Self]:
         """The rows to train on, and about this fraction of them to hold out."""
-        copies = np.ceil(self.copies.round() * min(1e8 / self.copies.sum(), 1)).astype(np.int64)
+        copies = self._whole_copies()
         if copies.sum() < 2:
             raise InputError("there are too few rows to hold some out: pass validation=0")
         size = int(np.clip(round(fraction * copies.sum()), 1, copies.sum() - 1))
-        held = self.counts * (rng.multivariate_hypergeometric(copies, size) / copies)
+        return self._parted(rng.multivariate_hypergeometric(copies, size) / copies)
+
+    def folds(self, count: int, rng: np.random.Generator) -> list[tuple[Self, Self]]:
+        """So many splits, which between them hold out each observation once."""
+        copies = left = self._whole_copies()
+        splits = []
+        for remaining in range(count, 0, -1):
+            held = rng.multivariate_hypergeometric(left, left.sum() // remaining)
+            splits.append(self._parted(held / copies))
+            left = left - held
+        return splits
+
+    def _whole_copies(self) -> NDArray[np.int64]:
+        return np.ceil(self.copies.round() * min(1e8 / self.copies.sum(), 1)).astype(np.int64)
+
+    def _parted(self, fractions: Floats) -> tuple[Self, Self]:
+        held = self.counts * fractions
         return self.recounted(self.counts - held), self.recounted(held)
 
 
 def carried_by(X: Any, name: str) -> Any:
-    """A file's table brings its `weights` and `codings`. A data frame's columns are not these."""
+    """A file's table brings its `weights` and the like. A data frame's columns are not these."""
     return getattr(X, "__dict__", {}).get(name)
 
 

@@ -6,16 +6,19 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from binarydist.fitting.bernoulli import fit_bernoulli
 from binarydist.fitting.candidate import independent
+from binarydist.fitting.intervals import undetermined
 from binarydist.fitting.sample import Sample
+from binarydist.fitting.search.bernoulli import fit_bernoulli
 from binarydist.numeric.display import aligned, printable
+from binarydist.numeric.inputs.parameter import Floats
 from binarydist.numeric.mixture import Mixture
 
 _PAIRS_SHOWN = 10
 _RIVALS = (2, 4, 8)
 _WIDE_GAP = 0.1  # between two correlations
 _MANY_ERRORS = 5
+_LIGHT_PRIOR = 0.05  # of the rows: a heavier one moves correlations by a tenth
 
 
 class Outcome(Protocol):
@@ -28,6 +31,8 @@ class Outcome(Protocol):
     method: str
     parameters: int
     held_out: dict[int, float]
+    prior: float
+    cautions: tuple[str, ...]
 
 
 def parameter_count(p: int, components: int, each: int) -> int:
@@ -40,24 +45,12 @@ def report(result: Outcome, sample: Sample) -> str:
     model, names = result.distribution, [printable(name) for name in sample.variables.names]
     K = len(model.components) if isinstance(model, Mixture) else 1
     kind = "One component" if K == 1 else f"A mixture of {K} components"
-    alone = independent(sample).score * sample.n
-    sections = [
-        f"{kind}, fitted to {sample.n:,.10g} row{'s' * (sample.n != 1)} of {sample.p} "
-        f"variable{'s' * (sample.p != 1)} by the method {result.method!r}.\n{_ending(result, K)}",
-        aligned(
-            [
-                ["", "log-likelihood", "parameters", "AIC", "BIC"],
-                _criteria("this model", result.log_likelihood, result.parameters, sample.n),
-                _criteria("independent", alone, sample.p, sample.n),
-            ]
-        ),
-    ]
+    rival = "independent", independent(sample).score * sample.n, sample.p
+    sections = [opening(result, sample, kind), likelihoods(result, sample, rival)]
     if result.held_out:
         scores = [[str(size), f"{score:.4f}"] for size, score in result.held_out.items()]
         sections.append(aligned([["components", "held-out mean log-likelihood"], *scores]))
-    means = zip(names, sample.mean, model.mean(), strict=True)
-    lines = [[name, f"{seen:.4f}", f"{fitted:.4f}"] for name, seen, fitted in means]
-    sections.append(aligned([["mean", "observed", "fitted"], *lines]))
+    sections.append(means(sample, model.mean()))
 
     (observed, errors), fitted = sample.corr(), model.corr()
     gaps = np.abs(observed - fitted)
@@ -71,16 +64,54 @@ def report(result: Outcome, sample: Sample) -> str:
         ]
         sections.append(aligned([[title, "observed", "fitted"], *lines]))
     missed = sum(gaps[pair] > max(_WIDE_GAP, _MANY_ERRORS * errors[pair]) for pair in pairs)
-    sections += [textwrap.fill(note, 80) for note in _notes(result, sample, K, missed)]
-    return "\n\n".join(sections)
+    notes = undetermined.notes(model, sample) + _notes(result, sample, K, missed)
+    return "\n\n".join(sections + paragraphs(notes, result))
 
 
-def _ending(result: Outcome, K: int) -> str:
+def opening(result: Outcome, sample: Sample, kind: str) -> str:
+    """What was fitted to what, and how the search ended."""
+    lines = [
+        f"{kind}, fitted to {_rows(sample.n)} of {sample.p} variable{'s' * (sample.p != 1)} by "
+        f"the method {result.method!r}.",
+        _ending(result),
+    ]
+    if result.prior:
+        lines.append(f"Shrunk towards independent variables by a prior of {_rows(result.prior)}.")
+    return "\n".join(lines)
+
+
+def likelihoods(result: Outcome, sample: Sample, rival: tuple[str, float, int]) -> str:
+    """A table of this model and a rival, which is a label, a total and a number of parameters."""
+    lines = [["", "log-likelihood", "parameters", "AIC", "BIC"]]
+    for label, total, count in [("this model", result.log_likelihood, result.parameters), rival]:
+        aic, bic = 2 * count - 2 * total, count * math.log(sample.n) - 2 * total
+        lines.append([label, f"{total:z.2f}", str(count), f"{aic:.2f}", f"{bic:.2f}"])
+    return aligned(lines)
+
+
+def means(sample: Sample, fitted: Floats) -> str:
+    """A table of the observed means beside the fitted ones."""
+    columns = zip(sample.variables.names, sample.mean, fitted, strict=True)
+    lines = [[printable(name), f"{seen:.4f}", f"{mean:.4f}"] for name, seen, mean in columns]
+    return aligned([["mean", "observed", "fitted"], *lines])
+
+
+def paragraphs(notes: list[str], result: Outcome) -> list[str]:
+    """The notes, and then the fit's warnings."""
+    cautions = [f"{text[0].upper()}{text[1:]}." for text in result.cautions]
+    return [textwrap.fill(text, 80, break_on_hyphens=False) for text in notes + cautions]
+
+
+def _rows(count: float) -> str:
+    return f"{count:,.10g} row{'s' * (count != 1)}"
+
+
+def _ending(result: Outcome) -> str:
     if result.interrupted:
         return "NOT CONVERGED: the search was interrupted, and this is its best model so far."
     if not result.converged:
         return "NOT CONVERGED: the search was still gaining when it reached max_iterations."
-    if K > 1 and result.held_out:
+    if isinstance(result.distribution, Mixture) and result.held_out:
         return "Stopped when the held-out likelihood no longer rose."
     return "Converged. This is the highest local maximum found."
 
@@ -102,7 +133,9 @@ def _notes(result: Outcome, sample: Sample, K: int, missed: int) -> list[str]:
             f"log-likelihood of {rival[1]:.2f}"
         )
     notes = []
-    if evidence:
+    if evidence and result.prior > _LIGHT_PRIOR * sample.n:
+        notes.append(f"The prior holds the fit back from these rows: {'; '.join(evidence)}.")
+    elif evidence and result.method != "independent":
         if K > 1:
             verdict, advice = "This mixture misses some of", "Try more components."
         else:
@@ -110,10 +143,10 @@ def _notes(result: Outcome, sample: Sample, K: int, missed: int) -> list[str]:
         if not result.converged and K == 1:
             verdict = "This unfinished fit does not hold"
         notes.append(f"{verdict} this data's dependence: {'; '.join(evidence)}. {advice}")
-    if K == 1 and result.parameters > sample.n / 2:
+    if K == 1 and not result.prior and result.parameters > sample.n / 2:
         notes.append(
-            f"With {result.parameters} parameters for {sample.n:,.10g} rows, expect the model to "
-            "do much worse on new rows than on these."
+            f"With {result.parameters} parameters for {_rows(sample.n)}, expect the model to "
+            'do much worse on new rows than on these, or fit with prior="auto".'
         )
     return notes
 
@@ -127,8 +160,3 @@ def _better_rival(result: Outcome, sample: Sample) -> tuple[int, float] | None:
         if total - result.log_likelihood > (extra / 2 + 1) * max(math.log(sample.n), 2):
             return K, total
     return None
-
-
-def _criteria(label: str, total: float, parameters: int, n: float) -> list[str]:
-    aic, bic = 2 * parameters - 2 * total, parameters * math.log(n) - 2 * total
-    return [label, f"{total:z.2f}", str(parameters), f"{aic:.2f}", f"{bic:.2f}"]

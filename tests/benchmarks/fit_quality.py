@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from binarydist.fitting import fit
-from binarydist.fitting.bernoulli import fit_bernoulli
 from binarydist.fitting.sample import Sample
+from binarydist.fitting.search.bernoulli import fit_bernoulli
 from binarydist.numeric import GrassmannBinary
 from binarydist.numeric.mixture import Mixture
 from binarydist.paper import PAPER_SIGMA

@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
@@ -68,3 +69,21 @@ def test_a_clone_is_unfitted_and_fits_a_mixture():
 def test_other_values_are_refused():
     with pytest.raises(ValueError, match="row 1, column 'x2' must be 0 or 1"):
         quick().fit([[0, 1], [1, 2]])
+
+
+def test_a_grid_search_takes_the_prior():
+    search = GridSearchCV(quick(), {"prior": [1e6, 1]}, cv=2).fit(np.tile(ROWS, (5, 1)))
+    assert search.best_estimator_.result_.prior == 1
+
+
+def test_sparse_rows_and_labels():
+    expected = quick().fit(ROWS).score_samples(ROWS)
+    frame = pd.DataFrame(np.array(["no", "yes"])[ROWS], columns=["a", "b"])
+    for rows in (sparse.coo_array(ROWS), frame):
+        density = quick().fit(rows)
+        assert density.score_samples(rows) == pytest.approx(expected)
+        assert (density.transform(rows) == ROWS).all()
+    assert list(density.feature_names_in_) == ["a", "b"]
+    assert density.score(frame[-1:]) == pytest.approx(expected[-1])
+    with pytest.raises(ValueError, match="same order"):
+        density.transform(frame[["b", "a"]])

@@ -6,11 +6,12 @@ from itertools import product
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
 from scipy.optimize import approx_fprime
 
 from binarydist.errors import BinaryDistError
-from binarydist.fitting import fit
-from binarydist.fitting.families import Dominant, Smooth
+from binarydist.fitting import fit, sample
+from binarydist.fitting.search.families import Dominant, DominantShares, Smooth
 from binarydist.numeric import GrassmannBinary
 from binarydist.numeric.queries.gradient import sigma_from_odds
 from binarydist.paper import PAPER_SIGMA
@@ -35,7 +36,7 @@ def chain(p, stay):
     return np.where(np.diff(states(p)) == 0, stay, 1 - stay).prod(axis=1) / 2
 
 
-@pytest.mark.parametrize("kind", [Smooth, Dominant])
+@pytest.mark.parametrize("kind", [Smooth, Dominant, DominantShares])
 def test_a_family_is_valid_and_pulls_gradients_back(kind):
     rng = np.random.default_rng(0)
     family = kind(rng.random(4), np.array([0.0, 1, 1, 0]))
@@ -88,6 +89,18 @@ def test_many_variables_are_fitted_without_a_table():
     result = fit(X, rng=0, starts=1, max_iterations=200)
     assert (result.distribution.corr().diagonal(1)[::2] > 0.95).all()
     assert GrassmannBinary(result.distribution.sigma).validity
+
+
+@pytest.mark.parametrize("kind", [sparse.csr_array, sparse.coo_matrix])
+def test_sparse_rows_give_the_fit_of_dense_ones(kind, monkeypatch):
+    X = PAPER.sample(50, 0).astype(float)
+    X[3, 1] = np.nan
+    dense = fit(X, rng=0, starts=1)
+    monkeypatch.setattr(sample, "_BLOCK", 35)
+    assert_array_equal(fit(kind(X), rng=0, starts=1).distribution.sigma, dense.distribution.sigma)
+    X[40, 2] = 2
+    with pytest.raises(BinaryDistError, match="row 40, column 'x3'"):
+        fit(kind(X))
 
 
 def test_missing_entries_are_summed_over():
@@ -161,7 +174,7 @@ def test_a_small_fit_needs_no_compiler_and_prints_nothing():
     ("X", "options", "message"),
     [
         ([[0, 1], [1, 2]], {}, "row 1, column 'x2' .* not 2"),
-        ({"a": [0, 1, 0], "b": ["y", "n", "maybe"]}, {}, "row 0, column 'b' .* not 'y'"),
+        ({"a": [0, 1, 0], "b": ["y", "n", "maybe"]}, {}, "column 'b', row 3.*'maybe'"),
         ([[1, -1], [-1, 1]], {}, "row 0, column 'x2' .* not -1"),
         ([[1, 2], [2, 1]], {}, "not 2"),
         ([0, 1, 1], {}, "two axes"),
@@ -182,6 +195,8 @@ def test_a_small_fit_needs_no_compiler_and_prints_nothing():
         (PAIRS, {"components": "auto", "validation": 0}, "needs held-out rows"),
         (PAIRS, {"validation": 0.2}, "one component"),
         ([[0, 1]], {"components": 2}, "too few rows"),
+        (PAIRS, {"average": 2}, "for mixtures"),
+        (PAIRS, {"components": 600, "average": 2}, "at most 1000"),
         (PAIRS, {"method": "newton"}, "unknown method 'newton'"),
         (PAIRS, {"pseudocount": -1}, "pseudocount"),
         (PAIRS, {"starts": 0}, "starts"),

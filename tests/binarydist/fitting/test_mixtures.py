@@ -4,9 +4,9 @@ from numpy.testing import assert_allclose
 from scipy.optimize import approx_fprime
 
 from binarydist.fitting import fit
-from binarydist.fitting.bernoulli import fit_bernoulli
-from binarydist.fitting.mixtures import Components
 from binarydist.fitting.sample import Sample
+from binarydist.fitting.search.bernoulli import fit_bernoulli
+from binarydist.fitting.search.mixtures import Components
 from binarydist.numeric import GrassmannBinary
 from binarydist.numeric.mixture import Mixture
 
@@ -54,6 +54,17 @@ def test_a_mixture_is_recovered(validation):
     assert_allclose(result.log_likelihood, result.distribution.logpmf(X).sum())
     assert result.parameters == 63
     assert all(GrassmannBinary(part.sigma).validity for part in result.distribution.components)
+
+
+def test_an_average_pools_whole_fits():
+    one, three = (fit(X[:300], components=2, rng=0, starts=1, average=runs) for runs in (1, 3))
+    pooled = three.distribution
+    assert len(pooled.components) == 6
+    assert (np.diff(pooled.weights) <= 0).all()
+    for part, weight in zip(one.distribution.components, one.distribution.weights, strict=True):
+        (k,) = [k for k, own in enumerate(pooled.components) if (own.sigma == part.sigma).all()]
+        assert_allclose(pooled.weights[k], weight / 3)
+    assert (three.intervals("bootstrap", resamples=2, rng=0).mean.standard_error > 0).all()
 
 
 def test_held_out_rows_choose_the_size():

@@ -12,18 +12,24 @@ import numpy as np
 
 from binarydist.fitting.candidate import Candidate, Climber, Interrupted
 from binarydist.fitting.sample import Sample
+from binarydist.fitting.search.barrier import LARGEST_P
+from binarydist.fitting.search.objective import MeanLikelihood, field_units
 from binarydist.numeric.inputs.parameter import Floats
-from binarydist.numeric.queries.gradient import Likelihood, sigma_from_odds
+from binarydist.numeric.queries.gradient import sigma_from_odds
 
 Pullback = Callable[[Floats], Floats]  # from the gradient in L to the gradient in θ
 
 _STRICTNESS = 1 + 1e-5  # keeps B + C and C well conditioned
+# Among many variables the likelihood creeps up for thousands of iterations, by far less than the
+# half a nat for each parameter that noise alone is worth.
+_LENIENCE = 10
 
 
 class Family:
     """A map from free parameters θ to valid matrices, scaled for variables with these means."""
 
     name: str
+    pace: float  # of a stochastic step in θ
 
     def __init__(self, mean: Floats, centre: Floats) -> None:
         chance = np.clip(np.abs(mean - centre), 1e-3, 1 - 1e-3)
@@ -48,6 +54,7 @@ class Smooth(Family):
     """L = VVᵀ + K − Kᵀ, that is ‖2Σ − I‖₂ ≤ 1. θ is a matrix: V, with K above its diagonal."""
 
     name = "smooth"
+    pace = 0.03
 
     def __init__(self, mean: Floats, centre: Floats) -> None:
         super().__init__(mean, centre)
@@ -93,49 +100,107 @@ class Dominant(Family):
         return (theta * np.power.outer(self.odds, [0.125, -0.125]).T[:, None, :, None]).ravel()
 
     def L(self, theta: Floats) -> tuple[Floats, Pullback]:
-        B, C = self._factors(theta)
+        squares, to_theta = self._squares(theta)
+        B, C = self._factors(squares)
         inverse = np.linalg.inv(C)
         L = B @ inverse
 
         def pullback(gradient: Floats) -> Floats:
             in_B = gradient @ inverse.T
             G = np.array([in_B, -L.T @ in_B])
-            in_squares = (
+            return to_theta(
                 _STRICTNESS * G.diagonal(0, 1, 2)[:, None, :, None] + G[:, None] * self._signs
             )
-            return 2 * theta * in_squares.ravel()
 
         return L, pullback
 
     def sigma(self, theta: Floats) -> Floats:
-        B, C = self._factors(theta)
+        B, C = self._factors(self._squares(theta)[0])
         return B @ np.linalg.inv(B + C) * (1 - 2 * self.centre) + np.diag(self.centre)
 
-    def _factors(self, theta: Floats) -> Floats:
-        squares = theta.reshape(2, 2, self.p, self.p) ** 2
+    def _squares(self, theta: Floats) -> tuple[Floats, Pullback]:
+        """u² and v² of B and of C."""
+        return theta.reshape(2, 2, self.p, self.p) ** 2, lambda G: 2 * theta * G.ravel()
+
+    def _factors(self, squares: Floats) -> Floats:
         diagonals = _STRICTNESS * squares.sum(axis=(1, 3)) + 1e-12
         return (squares * self._signs).sum(axis=1) + diagonals[:, None] * np.eye(self.p)
 
 
-def ascend(
-    family: Family, theta: Floats, sample: Sample, *, limit: int, scout: int | None = None
-) -> Candidate:
-    """Maximise the likelihood from θ, or just take the first `scout` iterations."""
-    likelihood = Likelihood(sample.rows, family.centre)
-    climber = Climber(theta)
+class DominantShares(Dominant):
+    """The same matrices, by logarithms: of each square's share of its row, and of B's row sums.
 
-    def objective(theta: Floats) -> tuple[float, Floats]:
-        L, pullback = family.L(theta)
-        value, gradient = likelihood.in_odds(L, sample.shares)
-        return value, pullback(gradient)
+    Among many variables, the best rows give nearly all to one or two entries. In logarithms these
+    can overtake the rest within a few steps.
+    """
+
+    pace = 0.06
+
+    def start(self, rng: np.random.Generator) -> Floats:
+        logs = rng.normal(size=(2, 2, self.p, self.p)) + 3 * np.eye(self.p)
+        return np.concatenate([logs.ravel(), np.log(self.odds)])
+
+    def _squares(self, theta: Floats) -> tuple[Floats, Pullback]:
+        shares = np.exp(theta[: -self.p].reshape(2, 2, self.p, self.p))
+        shares /= shares.sum(axis=(1, 3), keepdims=True)
+        sums = np.array([np.exp(theta[-self.p :]), np.ones(self.p)])
+        squares = shares * sums[:, None, :, None]
+
+        def pullback(gradient: Floats) -> Floats:
+            in_logs = gradient * squares
+            in_sums = in_logs.sum(axis=(1, 3), keepdims=True)
+            return np.concatenate([(in_logs - shares * in_sums).ravel(), in_sums[0].ravel()])
+
+        return squares, pullback
+
+
+class Surface:
+    """What an optimiser climbs on: one vector for θ and the coefficients, each in its own units."""
+
+    def __init__(self, family: Family, sample: Sample, scale: Floats | float = 1.0) -> None:
+        self._family, self._scale = family, scale
+        self._zeros, self._units = sample.coefficients(), field_units(sample)
+
+    def point(self, theta: Floats, B: Floats | None = None) -> Floats:
+        B = self._zeros if B is None or not len(B) else B
+        return np.concatenate([theta / self._scale, (B / self._units).ravel()])
+
+    def split(self, point: Floats) -> tuple[Floats, Floats]:
+        end = len(point) - self._zeros.size
+        return point[:end] * self._scale, point[end:].reshape(self._zeros.shape) * self._units
+
+    def evaluate(self, likelihood: MeanLikelihood, point: Floats) -> tuple[float, Floats]:
+        theta, B = self.split(point)
+        L, pullback = self._family.L(theta)
+        value, in_L, in_B = likelihood.in_odds(L, B)
+        return value, np.concatenate([pullback(in_L) * self._scale, (in_B * self._units).ravel()])
+
+
+def ascend(
+    family: Family,
+    theta: Floats,
+    sample: Sample,
+    *,
+    limit: int,
+    scout: int | None = None,
+    B: Floats | None = None,
+    scale: Floats | float = 1.0,
+) -> Candidate:
+    """Maximise the likelihood from θ and B, or just take the first `scout` iterations."""
+    surface = Surface(family, sample, scale)
+    objective = partial(surface.evaluate, MeanLikelihood(sample, family.centre))
+    climber = Climber(surface.point(theta, B))
 
     def reached(converged: bool) -> Candidate:
-        refit = partial(ascend, family, climber.best, limit=limit)
-        return Candidate([family.sigma(climber.best)], climber.value, family.name, refit, converged)
+        theta, B = surface.split(climber.best)
+        refit = partial(ascend, family, theta, limit=limit, B=B, scale=scale)
+        sigmas = [family.sigma(theta)]
+        return Candidate(sigmas, climber.value, family.name, refit, converged, coefficients=B)
 
     try:
         if scout is None:
-            return reached(climber.converge(objective, limit, sample.negligible_gain))
+            negligible = sample.negligible_gain * (_LENIENCE if sample.p > LARGEST_P else 1)
+            return reached(climber.converge(objective, limit, negligible))
         climber.run(objective, min(scout, limit))
         return reached(False)
     except KeyboardInterrupt:

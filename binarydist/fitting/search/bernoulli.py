@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import logsumexp, softmax
 
 from binarydist.fitting.sample import Sample
@@ -24,6 +25,11 @@ class BernoulliMixture:
         """log P(row, component), for rows as `_indicators` gives them."""
         logs = np.log(np.hstack([self.means, 1 - self.means]))
         return indicators @ logs.T + np.log(self.weights)
+
+    def likeliest(self, sample: Sample, count: int) -> NDArray[np.bool_]:
+        """Components × rows: whether each is among so many that are likeliest, given the row."""
+        joint = self.log_joint(_indicators(sample)).T
+        return joint >= np.sort(joint, axis=0)[-min(count, len(joint))]
 
     def score(self, sample: Sample) -> float:
         """The mean log-likelihood."""

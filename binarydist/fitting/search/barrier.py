@@ -5,7 +5,7 @@ It is lowered stage by stage until it no longer matters. Starting heavy is what 
 dependence that the parametrised families miss: under a light barrier the search jams at a wall.
 
 SciPy's line searches cannot cope with that wall, so the steps are halved here. Their direction
-is Newton's for a few variables, and from SciPy's BFGS update for more.
+is Newton's for a few variables, and from SciPy's BFGS update for more, or with covariates.
 """
 
 from collections.abc import Sequence
@@ -17,13 +17,15 @@ from scipy.optimize import BFGS
 
 from binarydist.fitting.candidate import TOLERANCE, Candidate, Interrupted, blurred
 from binarydist.fitting.sample import Sample, every_state
+from binarydist.fitting.search.objective import MeanLikelihood, field_units
 from binarydist.numeric.inputs.parameter import Floats
-from binarydist.numeric.queries.gradient import AllStates, Definition, Likelihood
+from binarydist.numeric.queries.gradient import AllStates, Definition
 
 LARGEST_P = 18
 LARGEST_NEWTON_P = 7
 
 _WINDOW = 20  # BFGS may gain little for a few steps, and then much
+_FIELD_STEP = 10  # near a wall, the curvature in Σ is about the square of this
 
 
 def stages(p: int, first: float = 0.1, last: float = 1e-8) -> list[float]:
@@ -50,14 +52,18 @@ def polish(
     barriers: Sequence[float],
     limit: int,
     scout: int | None = None,
+    B: Floats | None = None,
 ) -> Candidate:
     """Climb from a valid Σ under each barrier in turn, for at most `scout` or `limit` steps."""
-    kind = _Newton if sample.p <= LARGEST_NEWTON_P else _QuasiNewton
-    search = kind(sample, blurred(sigma, min(barriers[0], 0.2)))
+    kind = _Newton if sample.p <= LARGEST_NEWTON_P and not sample.terms else _QuasiNewton
+    search = kind(sample, blurred(sigma, min(barriers[0], 0.2)), sample.coefficients(B))
 
     def reached(converged: bool) -> Candidate:
-        refit = partial(polish, search.sigma, barriers=stages(sample.p), limit=limit)
-        return Candidate([search.sigma], search.evaluate(search.sigma, 0), "free", refit, converged)
+        sigma, B = search.sigma, search.B
+        refit = partial(polish, sigma, barriers=stages(sample.p), limit=limit, B=B)
+        return Candidate(
+            [sigma], search.evaluate(sigma, B, 0), "free", refit, converged, coefficients=B
+        )
 
     steps = min(scout or limit, limit)
     try:
@@ -71,15 +77,15 @@ def polish(
 class _Search:
     """Ascent inside the valid matrices. `sigma` is always one of them."""
 
-    def __init__(self, sample: Sample, sigma: Floats) -> None:
-        self.sigma, self.p = sigma, sample.p
-        partial_rows = np.isnan(sample.rows).any(axis=1)
-        positions = sample.rows[~partial_rows] @ 2.0 ** np.arange(self.p)[::-1]
-        self.q: Floats = np.zeros(2**self.p)
-        self.q[positions.astype(int)] = sample.shares[~partial_rows]
-        self.partial_rows, self.partial_q = sample.rows[partial_rows], sample.shares[partial_rows]
+    def __init__(self, sample: Sample, sigma: Floats, B: Floats) -> None:
+        self.sigma, self.B, self.p = sigma, B, sample.p
+        self.units = _FIELD_STEP * field_units(sample)
+        # The other rows are states, whose shares q can simply be added to the barrier's.
+        self.apart = np.isnan(sample.rows).any(axis=1) | bool(sample.terms)
+        positions = sample.rows[~self.apart] @ 2.0 ** np.arange(self.p)[::-1]
+        self.q = np.bincount(positions.astype(int), sample.shares[~self.apart], 2**self.p)
 
-    def evaluate(self, sigma: Floats, barrier: float) -> float:
+    def evaluate(self, sigma: Floats, B: Floats, barrier: float) -> float:
         """The objective, which is −inf or NaN for an invalid Σ."""
         raise NotImplementedError
 
@@ -91,11 +97,12 @@ class _Search:
         self, direction: Floats, slope: float, length: float, value: float, barrier: float
     ) -> tuple[float, float]:
         """Move as far as pays, and return the length and the new value. A length of 0 is none."""
+        in_sigma, in_B = np.split(direction.reshape(-1, self.p), [self.p])
         while length * slope > 1e-16:
-            sigma = self.sigma + length * direction.reshape(self.p, self.p)
-            reached = self.evaluate(sigma, barrier)
+            sigma, B = self.sigma + length * in_sigma, self.B + length * in_B * self.units
+            reached = self.evaluate(sigma, B, barrier)
             if reached >= value + 0.1 * length * slope:
-                self.sigma = sigma
+                self.sigma, self.B = sigma, B
                 return length, reached
             length /= 2
         return 0.0, value
@@ -104,18 +111,19 @@ class _Search:
 class _Newton(_Search):
     """Levenberg's damped Newton steps, in NumPy alone."""
 
-    def __init__(self, sample: Sample, sigma: Floats) -> None:
-        super().__init__(sample, sigma)
-        self._rows = Definition(np.vstack([every_state(self.p), self.partial_rows]))
+    def __init__(self, sample: Sample, sigma: Floats, B: Floats) -> None:
+        super().__init__(sample, sigma, B)
+        self._rows = Definition(np.vstack([every_state(self.p), sample.rows[self.apart]]))
+        self._shares_apart = sample.shares[self.apart]
         self._damping = 1e-2
 
-    def evaluate(self, sigma: Floats, barrier: float) -> float:
+    def evaluate(self, sigma: Floats, B: Floats, barrier: float) -> float:
         logs = self._rows.logpmf(sigma)
         return float(self._weights(barrier) @ logs) if np.isfinite(logs).all() else -np.inf
 
     def climb(self, barrier: float, limit: int) -> bool:
         p, weights = self.p, self._weights(barrier)
-        value = self.evaluate(self.sigma, barrier)
+        value = self.evaluate(self.sigma, self.B, barrier)
         for _ in range(limit):
             G = self._rows.scores(self.sigma).reshape(len(weights), p * p)
             gradient = weights @ G
@@ -136,30 +144,32 @@ class _Newton(_Search):
         return False
 
     def _weights(self, barrier: float) -> Floats:
-        return np.concatenate([self.q + barrier / len(self.q), self.partial_q])
+        return np.concatenate([self.q + barrier / len(self.q), self._shares_apart])
 
 
 class _QuasiNewton(_Search):
-    """BFGS steps, on the compiled sum over all states."""
+    """BFGS steps, on the sum over all states, which is compiled unless they are few."""
 
-    def __init__(self, sample: Sample, sigma: Floats) -> None:
-        super().__init__(sample, sigma)
+    def __init__(self, sample: Sample, sigma: Floats, B: Floats) -> None:
+        super().__init__(sample, sigma, B)
         self._enough = sample.negligible_gain / 10
-        self._states = AllStates(self.p)
-        self._partial = Likelihood(self.partial_rows, sample.centre)
+        is_small = self.p <= LARGEST_NEWTON_P
+        self._states = Definition(every_state(self.p)) if is_small else AllStates(self.p)
+        self._rows_apart = MeanLikelihood(sample, sample.centre, self.apart)
 
-    def evaluate(self, sigma: Floats, barrier: float) -> float:
+    def evaluate(self, sigma: Floats, B: Floats, barrier: float) -> float:
         value, gradient = self._states.in_sigma(sigma, self.q + barrier / len(self.q))
-        if len(self.partial_q) and value > -np.inf:
-            more, in_sigma = self._partial.in_sigma(sigma, self.partial_q)
+        in_B = np.zeros(B.shape)
+        if self.apart.any() and value > -np.inf:
+            more, in_sigma, in_B = self._rows_apart.in_sigma(sigma, B)
             value, gradient = value + more, gradient + in_sigma
-        self._gradient = gradient.ravel()
+        self._gradient = np.vstack([gradient, in_B * self.units]).ravel()
         return value
 
     def climb(self, barrier: float, limit: int) -> bool:
-        inverse = BFGS(init_scale=1e-2)
-        inverse.initialize(self.p**2, "inv_hess")
-        values, length = [self.evaluate(self.sigma, barrier)], 1.0
+        inverse = BFGS(init_scale=_FIELD_STEP**-2)
+        inverse.initialize(self.p**2 + self.B.size, "inv_hess")
+        values, length = [self.evaluate(self.sigma, self.B, barrier)], 1.0
         for _ in range(limit):
             gradient = self._gradient
             direction = inverse.dot(gradient)

@@ -1,0 +1,1 @@
+"""The searches for the highest likelihood: of one Σ, with covariates, and of a mixture."""
