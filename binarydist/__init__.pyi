@@ -1,7 +1,7 @@
 from . import any_dimension as any_dimension
 from .errors import BinaryDistError as BinaryDistError
 from .files import read_matrix as read_matrix, read_table as read_table, write_table as write_table
-from .fitting import fit as fit
+from .fitting import FitWarning as FitWarning, fit as fit
 from .fitting.moments import MomentsWarning as MomentsWarning, from_moments as from_moments
 from .numeric import (
     Estimate as Estimate,

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from binarydist.files import Table
     from binarydist.fitting import FitResult
 
-_SEARCH = ("prior", "method", "pseudocount", "starts", "max_iterations", "n_jobs")
+_SEARCH = ("prior", "average", "method", "pseudocount", "starts", "max_iterations", "n_jobs")
 _REPORTED = (
     "log_likelihood",
     "aic",
@@ -30,6 +30,8 @@ _REPORTED = (
     "method",
     "converged",
     "interrupted",
+    "prior",
+    "cautions",
 )
 
 
@@ -65,12 +67,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the rows held out to stop a mixture and choose K (default: 0.15 of DATA)",
     )
     search.add_argument(
-        "--method", choices=["auto", "smooth", "dominant", "free"], help="(default: auto, the best)"
+        "--method",
+        choices=["auto", "smooth", "dominant", "free", "independent"],
+        help="(default: auto, the best)",
     )
     search.add_argument(
         "--pseudocount", metavar="C", type=float, help="add C to each state's count"
     )
     count = options.at_least(1)
+    search.add_argument("--average", metavar="N", type=count, help="pool N fits of a mixture")
     search.add_argument("--starts", metavar="N", type=count, help="random starts of each method")
     search.add_argument("--max-iterations", metavar="N", type=count, help="of each local search")
     search.add_argument("--jobs", dest="n_jobs", metavar="N", type=count, help="parallel workers")
@@ -133,7 +138,7 @@ def _validation(table: "Table", arguments: argparse.Namespace) -> Any:
 
 
 def _facts(result: "FitResult", table: "Table", seed: int) -> dict[str, Any]:
-    return {
+    facts = {
         "seed": seed,
         **{name: getattr(result, name) for name in _REPORTED},
         "components": len(getattr(result.distribution, "weights", [1])),
@@ -141,6 +146,12 @@ def _facts(result: "FitResult", table: "Table", seed: int) -> dict[str, Any]:
         "names": table.names,
         "codings": dict(table.codings),
     }
+    if table.covariates:
+        intervals: Any = result.intervals()
+        facts["terms"] = result.distribution.covariates.terms
+        facts["coefficients"] = intervals.coefficients.estimate
+        facts["standard_errors"] = intervals.coefficients.standard_error
+    return facts
 
 
 def _sizes(text: str) -> list[int] | str:

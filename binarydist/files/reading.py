@@ -196,7 +196,7 @@ def _covariate_kinds(like: Any) -> dict[str, bool]:
 
 def _covariates(columns: list[Column], kinds: dict[str, bool], notes: list[str]) -> dict[str, Any]:
     known = {folded(name): name for name in kinds}
-    names = [known.get(folded(c.name), c.name) or str(c.position + 1) for c in columns]
+    names = [known.get(folded(c.name), c.name) or str(c) for c in columns]
     return {
         name: read_covariate(column, kinds.get(name), notes)
         for name, column in zip(names, columns, strict=True)

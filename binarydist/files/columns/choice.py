@@ -70,12 +70,14 @@ def covariate_columns(
     columns: list[Column], option: list[str], known: Iterable[str]
 ) -> list[Column]:
     """Those that the option names, and those of a model."""
-    if lacking := [quoted(name) for name in known if not named(columns, name)]:
+    found = {name: named(columns, name) or [c for c in columns if str(c) == name] for name in known}
+    if lacking := [quoted(name) for name, hits in found.items() if not hits]:
         raise InputError(
             f"the file lacks the model's {counted('covariate', lacking)}; "
             f"it has {listing(column.title for column in columns)}"
         )
-    return select(columns, [*known, *option], "covariates")
+    own = [hits[0].name or str(hits[0].position + 1) for hits in found.values()]
+    return select(columns, [*own, *option], "covariates")
 
 
 def said_of(role: Roles, names: Sequence[str], wanted: Wanted) -> dict[Column, Said]:

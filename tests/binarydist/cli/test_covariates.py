@@ -86,3 +86,20 @@ def test_advice_is_in_words_that_can_be_pasted(command):
     rows = "note,gene,when,b\nu,1 - Yes,5,0\nv,2 - No,6,1\nu,2 - No,8,1\nw,2 - No,8,0\n"
     assert "--columns 2 4" in command("fit -", rows).error
     assert "--ones '1 - Yes'" in command("fit - --columns 2 4 --starts 1", rows).err
+
+
+def test_fit_finds_the_odds_ratio_of_a_table_of_counts(command):
+    rows = "town,ill,count\nnorth,yes,10\nnorth,no,30\nsouth,yes,40\nsouth,no,20\n"
+    facts = command("fit - --covariates town -o m.json --json --seed 0", rows).json
+    assert facts["terms"] == ["town=south"]
+    assert facts["coefficients"] == [[pytest.approx(math.log(6), abs=1e-3)]]
+    woolf = math.sqrt(1 / 10 + 1 / 30 + 1 / 40 + 1 / 20)
+    assert facts["standard_errors"] == [[pytest.approx(woolf, rel=1e-3)]]
+    assert bd.load("m.json").at({"town": "south"}).mean() == pytest.approx([2 / 3], abs=1e-3)
+
+
+def test_the_prior_keeps_an_unseen_state_possible(command):
+    rows = "a,b,count\n0,0,90\n1,0,5\n0,1,5\n"
+    assert "--prior auto" in command("fit - --seed 0", rows).err
+    assert "warning" not in command("fit - --seed 0 --prior auto -o m.json", rows).err
+    assert bd.load("m.json").logpmf([1, 1]) > -8

@@ -228,3 +228,8 @@ def test_a_covariate_in_doubt_is_refused(read, last, cause):
     rows = " / ".join(f"{age};{age % 2}" for age in range(20, 26))
     with pytest.raises(InputError, match=rf"'pay', row 7.*{cause}"):
         read(f"pay;ill / {rows} / {last};1", covariates="pay")
+
+
+def test_a_covariate_with_no_name_is_found_again_by_its_place(read):
+    table = read("1,2.5,0 / 0,4,1 / 1,7,1", covariates=2)
+    assert read("0,3,1 / 1,5,1", like=table).covariates["column 2"].tolist() == [3, 5]
