@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from binarydist.errors import InputError, TooLargeError
+from binarydist.fitting.bootstrap import resampled, spread
 from binarydist.fitting.candidate import Candidate
 from binarydist.fitting.intervals import fisher
 from binarydist.fitting.intervals.gaps import Gaps
@@ -26,7 +27,6 @@ from binarydist.fitting.intervals.small_counts import (
     pair_tables,
 )
 from binarydist.fitting.intervals.undetermined import Undetermined, errors_if_needed
-from binarydist.fitting.parallel import run_tasks
 from binarydist.fitting.sample import Sample
 from binarydist.numeric.distribution import GrassmannBinary
 from binarydist.numeric.inputs.arguments import checked_rng
@@ -34,7 +34,6 @@ from binarydist.numeric.inputs.parameter import Floats
 from binarydist.numeric.mixture import Mixture
 
 _LARGEST_FISHER_P = 40
-_MOST_RESAMPLED_ENTRIES = 10**8
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,19 +97,11 @@ def by_bootstrap(
     n_jobs: int | None,
 ) -> Intervals:
     """Percentile intervals. Each resample repeats the winning search, and not all the starts."""
-    if not len(sample.rows) <= round(sample.n) < 2**53:
-        raise InputError(
-            f"the bootstrap takes weights as counts, but {len(sample.rows)} distinct rows have "
-            f"the total weight {sample.n:.6g}"
-        )
-    most = _MOST_RESAMPLED_ENTRIES // max(sample.p**2, 100)
-    if resamples > most:
-        raise TooLargeError(f"{sample.p} variables allow at most {most} resamples, not {resamples}")
-    tasks = [partial(_resampled_moments, best, sample, pseudocount)] * resamples
-    means, covs = zip(*run_tasks(tasks, rng, n_jobs=n_jobs, description="bootstrap"), strict=True)
+    moments = partial(_refitted_moments, best, pseudocount)
+    means, covs = zip(*resampled(moments, sample, resamples, rng, n_jobs), strict=True)
     model = best.distribution(sample.variables.names)
     found = Intervals(
-        _percentile(model.mean(), means, level), _percentile(model.cov(), covs, level)
+        Interval(model.mean(), *spread(means, level)), Interval(model.cov(), *spread(covs, level))
     )
     gaps = Gaps(sample)
     unknown = Undetermined(model, sample, gaps, errors_if_needed(model, sample, gaps))
@@ -162,16 +153,6 @@ def _hull(found: Interval, *limits: Floats) -> tuple[Floats, Floats]:
     return np.min(ends, axis=0), np.max(ends, axis=0)
 
 
-def _resampled_moments(
-    best: Candidate, sample: Sample, pseudocount: float, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
-    resample = sample.recounted(rng.multinomial(round(sample.n), sample.shares))
-    model = best.refit(resample.with_pseudocount(pseudocount)).distribution(sample.variables.names)
+def _refitted_moments(best: Candidate, pseudocount: float, sample: Sample) -> tuple[Floats, Floats]:
+    model = best.refit(sample.with_pseudocount(pseudocount)).distribution(sample.variables.names)
     return model.mean(), model.cov()
-
-
-def _percentile(estimate: Floats, replicates: tuple[Floats, ...], level: float) -> Interval:
-    # Weibull's positions, k/(B + 1), give the stated level with few resamples too.
-    tails = [(1 - level) / 2, (1 + level) / 2]
-    low, high = np.quantile(replicates, tails, axis=0, method="weibull")
-    return Interval(estimate, np.std(replicates, axis=0, ddof=1), low, high)

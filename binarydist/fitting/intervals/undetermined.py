@@ -23,16 +23,17 @@ class Undetermined:
     """What the pattern of gaps leaves open, and what else the information does.
 
     means: whether each is open.
-    mean_range: the least and the greatest value of each that fits the data as well.
+    mean_range: for an open mean, the least and the greatest value that fits the data as well.
     rows_behind: the number of rows that the ends of that range rest on.
     cov_slack: how far each covariance could move; 0 if it is determined.
     """
 
     def __init__(self, model: Model, sample: Sample, gaps: Gaps, errors: Errors) -> None:
-        closed, some = gaps.closed, gaps.closed.any(axis=1)
-        share, seen = sample.shares @ closed, gaps.together.diagonal()
-        filled = sample.shares[some] @ (model.conditional_mean(sample.rows[some]) * closed[some])
-        low = model.mean() - filled
+        share, seen = sample.shares @ gaps.closed, gaps.together.diagonal()
+        filled, other_gaps = np.nan_to_num(sample.rows), np.isnan(sample.rows) & ~gaps.closed
+        some = other_gaps[:, share > 0].any(axis=1)
+        filled[some] = model.conditional_mean(sample.rows[some])
+        low = sample.shares @ (filled * ~gaps.closed)
         self.mean_range = np.clip([low, low + share], 0, 1)
         self.rows_behind = seen + share * sample.n
 

@@ -49,7 +49,7 @@ def test_a_question_that_is_asked_only_after_a_yes(method):
 def test_a_mixture_leaves_the_same_range_open():
     found, said = analysed(SKIP, [700, 200, 100], "bootstrap", components=2)
     assert_allclose([found.mean.low[1], found.mean.high[1]], [0.176, 0.918], atol=0.01)
-    assert "leave open the mean of x2" in said
+    assert "(0.2 to 0.9)" in said
 
 
 @both_methods
@@ -117,3 +117,12 @@ def test_the_limits_of_a_covariance_cover_it(table):
     low, high = cov_limits(cells, 0.95)
     truth = table[0] * table[3] - table[1] * table[2]
     assert 0.935 < np.mean((low <= truth) & (truth <= high)) < (0.985 if min(table) else 1)
+
+
+def test_other_gaps_in_a_skipped_question_are_filled_by_the_model():
+    assert "(0.2 to 0.9)" in analysed([*SKIP, [1, None]], [700, 100, 50, 150])[1]
+
+
+def test_a_shrunk_fit_keeps_the_counts_own_covariance_inside():
+    found, _ = analysed([[0, 0], [0, 1], [1, 0], [1, 1]], [90, 10, 10, 90], prior=2000)
+    assert found.cov.estimate[0, 1] < 0.15 < 0.2 < found.cov.high[0, 1]
