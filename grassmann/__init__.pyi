@@ -1,4 +1,4 @@
-from . import blocks as blocks, operators as operators
+from . import blocks as blocks, operators as operators, spinors as spinors
 from .algebra.element import Element as Element
 from .algebra.fields import Field as Field, fields as fields
 from .algebra.generators import generators as generators, measure as measure, pairs as pairs
@@ -23,7 +23,7 @@ from .gaussian.correlators import (
     expectation as expectation,
     integrate_series as integrate_series,
 )
-from .gaussian.matrices import pfaffian as pfaffian
+from .gaussian.matrices import det as det, inverse as inverse, pfaffian as pfaffian
 from .gaussian.supermatrix import SuperMatrix as SuperMatrix
 from .gaussian.variables import change_variables as change_variables, jacobian as jacobian
 from .notation.errors import ParseError as ParseError

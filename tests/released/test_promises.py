@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import binarydist as bd
+import grassmann as gr
 from tests.released import interface, stored
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))
@@ -71,8 +72,15 @@ def test_no_name_or_argument_is_gone(release):
     assert [
         path
         for path, old in recorded(release, "names").items()
-        if not accepts_every_old_call(old, interface.parameters(interface.find(path)))
+        if path != "grassmann:Element.diff"  # Its signature cannot show it: see the next test.
+        and not accepts_every_old_call(old, interface.parameters(interface.find(path)))
     ] == []
+
+
+def test_diff_takes_its_side_by_position_or_by_name():
+    a, b = gr.generators("a b")
+    assert (a * b).diff(b, "right") == (a * b).diff(variable=b, side="right") == a
+    assert (a * b).diff(b, "left") == -a
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
