@@ -6,23 +6,27 @@ import io
 import os
 import re
 import sys
+import time
 import unicodedata
-from collections import Counter
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NoReturn
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 from grassmann.errors import GrassmannError, InputError
 
 if TYPE_CHECKING:
     from grassmann.notation.scope import Scope
 
-PROVED, REFUTED, BAD_INPUT, UNDECIDED = range(4)
+PROVED, BAD_INPUT = 0, 2
+_SECONDS_BETWEEN_LINES = 10
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 _OVERVIEW = """examples:
   grassmann eval --odd "a b" "1/(2 + a*b)"
   grassmann explain --odd "a b" "integrate(exp(m*a*b), a, b)"
   grassmann check derivation.txt
+  grassmann check notes.tex
 """
 _EVAL = """examples:
   grassmann eval --odd "a b" "1/(2 + a*b)"
@@ -50,8 +54,19 @@ other declarations:
   matrix A 2 3                 # entries A11, A12, ...; also symmetric A 3, antisymmetric A 3
   even E; real x; positive m; integer n; function V
 
+  size n 1..3; odd xi[n]       # claims with n are checked at each size
+  field psi(t); mode a; spinor theta
+  D(f) := diff(f, a)           # a definition with arguments
+
+in a LaTeX file, a declaration is a comment:
+  % grassmann: size n 1..3; pairs theta n; matrix B n
+
 exit status: 0 all proved, 1 a claim is refuted, 2 bad input, 3 a claim is undecided
 """
+_STRICT = (
+    "refuse any name that is not declared",
+    "refuse any name that is not declared; in LaTeX, count a skipped claim as undecided",
+)
 _ASCII_SIGNS = {
     "∫": "int ",
     "≠": "!=",
@@ -62,9 +77,17 @@ _ASCII_SIGNS = {
     "−": "-",
     "ᵀ": "^T",
     "²": "^2",
+    "†": "^dagger",
+    "⟨": "<",
+    "⟩": ">",
+    "′": "'",
+    "∏": "prod ",
+    "∑": "sum ",
+    "≃": "~=",
+    "ⁿ": "^n ",
 }
 # Names that are mostly meant as generators.
-_FERMIONIC = re.compile(r"(theta|psi|eta|xi|chi|zeta|[θψηξχζ])(bar)?[\d₀-₉_]*")
+_FERMIONIC = re.compile(r"(theta|psi|eta|xi|chi|zeta|[θψηξχζ])(bar)?[\d₀-₉_]*(\(…\))?")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -94,7 +117,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         try:
             options = _parser().parse_args(arguments)
-            return options.run(options)
+            from grassmann.algebra.limits import limits
+
+            with limits(effort=options.effort):
+                return options.run(options)
         finally:
             print(end="", flush=True)
     except KeyboardInterrupt:
@@ -128,7 +154,9 @@ def _parser() -> argparse.ArgumentParser:
         command.set_defaults(run=run)
         add = command.add_argument
         if name == "check":
-            add("file", metavar="FILE", help="the file, or - for standard input")
+            add("file", metavar="FILE", help="text or LaTeX, or - for standard input")
+            add("--declare", metavar="FILE", help="read declarations from this file")
+            add("--json", action="store_true", help="print the report as JSON")
         else:
             add("text", metavar="EXPRESSION", help="the text, or - for standard input")
             style = command.add_mutually_exclusive_group().add_argument
@@ -140,29 +168,33 @@ def _parser() -> argparse.ArgumentParser:
             add("--square", action="store_true", help="complete the square of a Gaussian")
         for option, meaning in (("--odd", "generators"), ("--even", "commuting symbols")):
             add(option, action="append", default=[], metavar="NAMES", help=f"declare {meaning}")
-        add("--strict", action="store_true", help="refuse any name that is not declared")
+        add("--strict", action="store_true", help=_STRICT[name == "check"])
+        add("--effort", type=float, default=1, metavar="TIMES", help="allow so much more work")
     return parser
 
 
 def _eval(options: argparse.Namespace) -> int:
-    from grassmann.algebra.element import Element
-    from grassmann.notation.evaluation import evaluate, located
+    from grassmann.notation.evaluation.expressions import evaluate, within_limits
     from grassmann.notation.parsing import read_expression
-    from grassmann.notation.sizes import text_limits
+    from grassmann.notation.values.kinds import Action, array_of, kind_of, shape_of
 
     def shown(value: Any) -> str:
-        if isinstance(value, Element):
+        if isinstance(value, Action):
+            raise InputError(f"expected a value, not {kind_of(value)}")
+        if not shape_of(value):
             return value.to_latex() if options.latex else value.to_ascii() if plain else str(value)
+        array = array_of(value)
         if not options.latex:
-            return f"[{', '.join(map(shown, value))}]"
-        rows = (" & ".join(map(shown, row)) for row in value.reshape(len(value), -1))
+            return f"[{', '.join(map(shown, array))}]"
+        rows = (" & ".join(map(shown, row)) for row in array.reshape(len(array), -1))
         return r"\begin{pmatrix} " + r" \\ ".join(rows) + r" \end{pmatrix}"
 
     plain = options.ascii or not _can_print("θ̄₁")
     scope = _scope(options)
     node = read_expression(_text(options), scope)
-    with located(node.place), text_limits():
-        print(shown(evaluate(node, scope)))
+    with within_limits(node.place):
+        text = shown(evaluate(node, scope))
+    print(text)
     _warn_of_commuting(scope)
     return PROVED
 
@@ -178,38 +210,64 @@ def _explain(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> int:
-    from grassmann.verifying.files import check
+    from grassmann.verifying.checking import check_source
 
     scope = _scope(options)
-    counts: Counter[str] = Counter()
-    last_line = 0
-    try:
-        for place, verdict, mends in check(_read(options.file), scope):
-            counts[verdict.status] += 1
-            if not verdict:
-                print(f"{place if place.line == last_line else f'line {place.line}'}: {verdict}")
-            if mends:
-                print("  it agrees with what stood before the last refuted claim")
-            last_line = place.line
-    except GrassmannError as error:
-        raise InputError(
-            f"{'standard input' if options.file == '-' else options.file}: {error}"
-        ) from None
+    path = None if options.file == "-" else Path(options.file)
+    declarations = ""
+    if options.declare:
+        with _naming(options.declare):
+            declarations = _read(options.declare)
+    with _naming(options.file), _Progress() as progress:
+        text = _read(options.file)
+        report = check_source(text, scope, path=path, declarations=declarations, progress=progress)
+    status = report.exit_status(strict=options.strict)
+    if options.json or report.is_document or status != BAD_INPUT:
+        print(report.to_json() if options.json else report)
     _warn_of_mistyping(scope)
-    if scope.undeclared:
-        print(f"taken as commuting symbols: {', '.join(scope.undeclared)}")
-    found = [f"{counts[s]} {s}" for s in ("proved", "refuted", "undecided") if counts[s]]
-    print(f"{counts.total()} claim{'s' * (counts.total() > 1)}: {', '.join(found)}")
-    return REFUTED if counts["refuted"] else UNDECIDED if counts["undecided"] else PROVED
+    if status == BAD_INPUT:
+        cause = "there is no claim to check: write one as `expression = expression`"
+        with _naming(options.file):
+            raise InputError("no claim could be judged" if report.is_document else cause)
+    return status
+
+
+@contextmanager
+def _naming(file: str) -> Iterator[None]:
+    try:
+        yield
+    except GrassmannError as error:
+        name = "standard input" if file == "-" else file
+        raise InputError(
+            str(error) if str(error).startswith(f"{name}:") else f"{name}: {error}"
+        ) from None
+
+
+class _Progress:
+    """After a few seconds: a line that updates itself on a terminal, or a line now and then."""
+
+    def __init__(self) -> None:
+        self._is_live = sys.stderr.isatty()
+        self._due = time.monotonic() + (1 if self._is_live else _SECONDS_BETWEEN_LINES)
+
+    def __call__(self, done: int, total: int) -> None:
+        if time.monotonic() >= self._due:
+            line = f"grassmann: {100 * done // max(total, 1)}% checked"
+            print(line, end="\r" if self._is_live else "\n", file=sys.stderr, flush=True)
+            self._due = time.monotonic() + (0.1 if self._is_live else _SECONDS_BETWEEN_LINES)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        print("\x1b[K" * self._is_live, end="", file=sys.stderr, flush=True)
 
 
 def _scope(options: argparse.Namespace) -> "Scope":
-    from grassmann.notation.scope import Scope
+    from grassmann.notation.parsing import new_scope
 
-    scope = Scope(strict=options.strict, exact=True)
-    scope.take("odd", list(map(_as_typed, options.odd)))
-    scope.take("even", list(map(_as_typed, options.even)))
-    return scope
+    odd, even = (list(map(_as_typed, names)) for names in (options.odd, options.even))
+    return new_scope(odd, even, exact=True, strict=options.strict)
 
 
 def _text(options: argparse.Namespace) -> str:
@@ -222,8 +280,8 @@ def _as_typed(argument: str) -> str:
 
 
 def _read(path: str) -> str:
-    from grassmann.notation.tokens import MOST_CHARACTERS
-    from grassmann.verifying.files import decode
+    from grassmann.notation.text.tokens import MOST_CHARACTERS
+    from grassmann.verifying.checking import decode
 
     most = 4 * MOST_CHARACTERS + 8
     try:
@@ -233,7 +291,7 @@ def _read(path: str) -> str:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if len(data) > most:
         raise InputError(f"the text has over {MOST_CHARACTERS:,} characters")
-    return decode(data)
+    return decode(data, Path(path))
 
 
 def _warn_of_mistyping(scope: "Scope") -> None:
@@ -247,6 +305,9 @@ def _warn_of_commuting(scope: "Scope") -> None:
     if names:
         note = f"taken as commuting symbols: {', '.join(names)} (declare them with --odd or --even)"
         print(f"grassmann: note: {note}", file=sys.stderr)
+    for name, constant in (("i", "I is the imaginary unit"), ("e", "E is Euler's number")):
+        if name in scope.undeclared:
+            print(f"grassmann: note: {name} was taken as a symbol; {constant}", file=sys.stderr)
 
 
 def _fail(message: str) -> int:

@@ -30,6 +30,14 @@ class ParseSingularError(ParseError, SingularError):
     """Text whose value is not defined, such as 1/0."""
 
 
+class OutOfRangeError(InputError):
+    """Something that has no meaning at these sizes, though it may have at others."""
+
+
+class ParseRangeError(ParseError, OutOfRangeError):
+    """Text with an index that is past its range."""
+
+
 @contextmanager
 def located(place: Place) -> Iterator[None]:
     """Report whatever goes wrong at this place, unless it has a closer one."""
@@ -42,6 +50,8 @@ def located(place: Place) -> Iterator[None]:
         raise ParseLimitError(str(error).partition(". To raise")[0], place) from None
     except SingularError as error:
         raise ParseSingularError(str(error), place) from None
+    except OutOfRangeError as error:
+        raise ParseRangeError(str(error), place) from None
     except GrassmannError as error:
         raise ParseError(str(error), place) from None
     except (RecursionError, OverflowError, MemoryError):

@@ -1,68 +1,74 @@
 """Reading an expression, after any declarations and definitions that come before it."""
 
+import re
 import warnings
-from collections.abc import Iterator
 from typing import Any
 
 from grassmann.algebra.element import Element, quote
+from grassmann.algebra.extension import Extension
 from grassmann.errors import InputTypeError
-from grassmann.notation import arithmetic
-from grassmann.notation.evaluation import evaluate, located
-from grassmann.notation.scope import Scope
-from grassmann.notation.syntax import Chain, Declaration, Node, statements
-from grassmann.notation.tokens import ParseError, Place
+from grassmann.notation.errors import ParseError, located
+from grassmann.notation.evaluation import evaluate
+from grassmann.notation.latex.reading import is_latex, read_formula
+from grassmann.notation.scope import Scope, declarations
+from grassmann.notation.statements import chains, is_definition
+from grassmann.notation.tree import Node, Place
+from grassmann.notation.values.kinds import element
+
+# Plain text has braced subscripts too, but only for arrays, which it must declare first.
+_ONLY_IN_TEXT = re.compile(r"[;\n∑∏∫]|\b(sum|prod)_")
 
 
 def parse(
     text: str, odd: Any = "", *, even: Any = "", exact: bool = False, strict: bool = False
 ) -> Element:
-    """Read an element from text, which is never executed.
+    """Read an element from plain text or LaTeX, which is never executed.
 
     `odd` gives the generators, by name or as objects. Other names are commuting symbols; `even`
     declares them, by name or as your own SymPy symbols. An undeclared name that looks like a
     generator gets a warning; with `strict`, all must be declared.
     A decimal is a float, as in Python; with `exact`, 0.1 is 1/10.
+    A text that declares modes may give an operator, a ket or a bra.
 
     >>> parse("(x + θ̄₁θ₂)^2 − lambda", odd="thetabar1 theta2")
-    -lambda + x**2 + 2*x*θ̄₁θ₂
+    x**2 - lambda + 2*x*θ̄₁θ₂
     """
     if not isinstance(text, str):
         raise InputTypeError(f"expected text, not {quote(text)}")
-    scope = Scope(strict=strict, exact=exact)
-    scope.take("odd", odd)
-    scope.take("even", even)
+    scope = new_scope(odd, even, exact=exact, strict=strict)
     node = read_expression(text, scope)
+    value: Any = evaluate(node, scope)
     with located(node.place):
-        element = arithmetic.element(evaluate(node, scope))
+        found = value if isinstance(value, Extension) else element(value)
     for suspicion in scope.suspicions:
         warnings.warn(suspicion, stacklevel=2)
-    return element
+    return found  # type: ignore[return-value]
 
 
-def chains(text: str, scope: Scope) -> Iterator[Chain]:
-    """The statements of a text other than declarations, which go into the scope as they come."""
-    for statement in statements(text, scope):
-        if isinstance(statement, Declaration):
-            with located(statement.place):
-                scope.declare(statement.keyword, statement.words)
-        else:
-            yield statement
+def new_scope(odd: Any, even: Any, *, exact: bool, strict: bool) -> Scope:
+    scope = Scope(strict=strict, exact=exact)
+    declarations.take(scope, "odd", odd)
+    declarations.take(scope, "even", even)
+    return scope
+
+
+def has_latex(text: str) -> bool:
+    """Whether a text is LaTeX by more than its braces."""
+    return is_latex(text.replace("_{", ""))
 
 
 def read_expression(text: str, scope: Scope) -> Node:
     """The tree of the one expression that ends a text."""
+    if has_latex(text) or (is_latex(text) and not _ONLY_IN_TEXT.search(text.strip())):
+        scope.document = True
+        return read_formula(text, scope)
     found = None
-    for name, ((place, node), *claims) in chains(text, scope):
-        if claims:
-            raise ParseError("expected an expression, not a claim with `=`", claims[0][0])
+    for chain in chains(text, scope):
+        if claims := chain.links[is_definition(chain) :]:
+            raise ParseError("expected an expression, not a claim with `=`", claims[0][1].place)
         if found:
-            raise ParseError("expected one expression, but another starts here", place)
-        if name:
-            value = evaluate(node, scope)
-            with located(name.place):
-                scope.define(name.text, value)
-        else:
-            found = node
+            raise ParseError("expected one expression, but another starts here", chain.start)
+        found = None if chain.links else chain.first
     if not found:
         raise ParseError("expected an expression", Place(len(text.splitlines()) or 1, 1))
     return found

@@ -12,13 +12,12 @@ from math import comb, log2, prod
 from typing import Any, NamedTuple
 
 import sympy as sp
-from flint import ctx
 
 from grassmann.algebra import forms
 from grassmann.algebra.element import Element, form_of
 from grassmann.algebra.limits import allowed_memory, limits
 from grassmann.algebra.rings import EXPRESSIONS, FLOATS, Polynomials
-from grassmann.algebra.scalars.enclosures import NoValueError, enclose
+from grassmann.algebra.scalars.enclosures import NoValueError, enclose, precision
 from grassmann.algebra.terms import Terms
 from grassmann.errors import TooLargeError
 
@@ -275,7 +274,7 @@ def _check_magnitude(expression: sp.Expr) -> None:
             _check_magnitude(part)
         return
     try:
-        with ctx.workprec(64):
+        with precision(64):
             is_huge = not abs(enclose(expression, {})) < 1e100
     except NoValueError:
         is_huge = _depth(expression) > 2

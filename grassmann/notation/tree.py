@@ -15,6 +15,8 @@
 | over | body, ranges | "sum" or "product" |
 | range | index; index, part; or index, first, last | "", "in" or "to" |
 | range | index, other | "<", "<=", ">", ">=" or "!=" |
+| range | subset, part; or permutation, n | "subset" or "permutation" |
+| range | an index that is summed over unless an outer sum binds it | "maybe" |
 | integral | what follows ∫ in its term, differentials included; then two limits, if any | |
 | differential | variable; then n, for dⁿ | "d" or "D" |
 | derivative | variable or index. It is a factor that acts on those after it | "^" for ∂^m |

@@ -146,7 +146,7 @@ def test_bad_usage_is_one_line(run, arguments):
 @pytest.mark.parametrize(
     ("arguments", "printed"),
     [
-        (("--odd", "a b", "-b*a/(2 + a)"), "1/2*a*b"),
+        (("--odd", "a b", "-b*a/(2 + a)"), "a*b/2"),
         (("pairs θ 1; θ*θ̄", "--ascii"), "-thetabar1*theta1"),
         (("pairs θ 1; θ*θ̄", "--latex"), r"-\bar{\theta}_{1} \theta_{1}"),
         (("[[1, 1], [0, 1]]^-2",), "[[1, -2], [0, 1]]"),

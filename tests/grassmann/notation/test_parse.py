@@ -105,7 +105,7 @@ def test_an_entry_outside_its_matrix_gets_a_warning():
     [
         ("", 1, 1, "expected an expression"),
         ("a +", 1, 4, "not the end"),
-        ("a +\r\n  (b * $)", 2, 8, "unexpected '$'"),
+        ("a +\r\n  (b * ?)", 2, 8, "unexpected '?'"),
         ("x*(a + b", 1, 3, "never closed"),
         ("(a]", 1, 3, "expected ')'"),
         ("a)", 1, 2, "unexpected ')'"),
@@ -121,7 +121,7 @@ def test_an_entry_outside_its_matrix_gets_a_warning():
         ("exp a", 1, 1, "is a function"),
         ("expp(a*b)", 1, 1, "did you mean exp?"),
         ("m(a + b)", 1, 1, "for a product"),
-        ("m(1 + x) + m", 1, 12, "symbol and as a function"),
+        ("u(1 + x) + u", 1, 12, "symbol and as a function"),
         ("psi(x)*psi(y)", 1, 1, "not a function"),
         ("legendre(2, x)", 1, 1, "unknown function"),
         ("sin(x, y)", 1, 1, "argument"),
@@ -137,7 +137,13 @@ def test_an_entry_outside_its_matrix_gets_a_warning():
         ("matrix A 2; A[2, 0]", 1, 14, "from 0 to 1"),
         ("matrix A 2; 1 + A", 1, 13, "eye(n)"),
         ("[a, b]", 1, 1, "single element"),
-        (r"\theta", 1, 1, "backslash"),
+        ("m(1 + x) a", 1, 1, "is m a function?"),
+        ("psi* psi", 1, 4, "a conjugate"),
+        ("e^(a b)", 1, 2, "Euler"),
+        ("psibar ∂_t psi", 1, 8, "declare `field psi(t)`"),
+        ("pairs xi 2; xi_k", 1, 13, "k is free"),
+        ("odd xi[2]; ∫d²ξ ξ₁ξ₂", 1, 12, "`convention order descending` if"),
+        ("size n 1..3; matrix A n; det A", 1, 26, "one size"),
     ],
 )
 def test_an_error_points_at_its_place(text, line, column, words):
@@ -220,7 +226,7 @@ def test_symbols_that_names_cannot_convey_are_passed_in():
     assert gr.parse(str(element), odd="a b", even=[*own, A, w]) == element
 
 
-@pytest.mark.parametrize("text", ["A_{12}", "1_000", "x^2_1"])
+@pytest.mark.parametrize("text", ["even A; A_{12}", "1_000", "x^2_1"])
 def test_a_subscript_is_never_taken_for_a_factor(text):
     with pytest.raises(gr.ParseError):
         gr.parse(text)

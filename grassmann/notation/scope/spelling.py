@@ -17,26 +17,17 @@ _BARS = "\u0304\u0305"
 _LOOKALIKES = str.maketrans(
     "аеорсухіјАВСЕНКМОРТХοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "aeopcyxijABCEHKMOPTXoABEZHIKMNOPTYX"
 )
-_ONE_LETTER_NAME = re.compile(rf"([^\W\d_](?:[{_BARS}]|bar)?(?:_[A-Za-z0-9]+|[0-9₀-₉ᵢ-ᵥₐ-ₜⱼ']+)*)")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def canonical(name: str) -> str:
     """One spelling for all of θ̄₁, ϑ̄1 and thetabar1."""
     name = re.sub("[ᵢ-ᵥₐ-ₜⱼ]+", r"_\g<0>", name)
     name = re.sub(f"[{_BARS}]", "bar", unicodedata.normalize("NFKD", name))
-    name = unicodedata.normalize("NFC", name)
-    found = re.fullmatch(r"(.)((?:bar)?(?:[0-9_'].*)?)", name)
+    name = unicodedata.normalize("NFC", name.replace("\u0307", "dot"))
+    name = re.sub(r"(?<=_)\w$", lambda letter: WORD_OF_LETTER.get(letter[0], letter[0]), name)
+    found = re.fullmatch(r"(.)((?:bar|dot)?(?:[0-9_'].*)?)", name)
     return WORD_OF_LETTER.get(found[1], found[1]) + found[2] if found else name
-
-
-def letters(name: str) -> list[str]:
-    """A run with Greek or barred letters, such as mψ̄ψ, as single letters. Else nothing."""
-    spelled = unicodedata.normalize("NFD", name)
-    if not re.search(f"[{_BARS}]|[α-ωΑ-Ω]", unicodedata.normalize("NFKD", name)):
-        return []
-    found = _ONE_LETTER_NAME.findall(spelled)
-    return found if len(found) > 1 and "".join(found) == spelled else []
 
 
 class Generators:

@@ -1,0 +1,256 @@
+"""What stands before its operand in a text: ∫, ∑, ∏, ∂, d, √, and functions without brackets."""
+
+from typing import Protocol
+
+from grassmann.notation.errors import ParseError
+from grassmann.notation.scope import Scope
+from grassmann.notation.text import guards
+from grassmann.notation.text.cursor import Cursor
+from grassmann.notation.text.runs import Splitter
+from grassmann.notation.text.tokens import Token
+from grassmann.notation.tree import Node
+from grassmann.notation.values.functions import is_function
+
+_OF_MATRICES = ("det", "Pf", "tr", "Tr", "str", "Ber", "sdet")
+_SUMS = {"∑": "sum", "∏": "product", "sum": "sum", "prod": "product"}
+_CONDITIONS = {"<": "<", ">": ">", "≤": "<=", "≥": ">=", "≠": "!=", "∈": "in", "⊆": "subset"}
+
+
+class Reader(Protocol):
+    """What these need of the reader of expressions."""
+
+    cursor: Cursor
+    scope: Scope
+    splitter: Splitter
+    integrals: int
+    measure_end: Token | None
+    in_script: bool
+
+    def sum(self) -> Node: ...
+    def product(self) -> Node: ...
+    def factor(self) -> Node: ...
+    def at_factor(self) -> bool: ...
+    def scripted(self, node: Node) -> Node | None: ...
+
+
+def prefixed(reader: Reader) -> Node | None:
+    cursor, token = reader.cursor, reader.cursor.next
+    if token.text == "∫":
+        return _integral(reader, cursor.take())
+    if token.text in ("∂", "∂_"):
+        return _derivative(reader, cursor.take())
+    if token.text == "√":
+        return _unbracketed(reader, cursor.take(), "sqrt")
+    if token.text in _SUMS and (token.kind == "sign" or cursor.peek(1).text == "_"):
+        return _over(reader, cursor.take())
+    if token.kind != "name":
+        return None
+    after = cursor.peek(1)
+    if token.text in (*_OF_MATRICES, "exp", "log") and not reader.scope.is_known(token.text):
+        is_plain = is_function(after.text) or reader.scope.rank(after.text) == 2
+        if after.kind == "name" and (is_plain or token.text in _OF_MATRICES):
+            return _unbracketed(reader, cursor.take(), token.text)
+    if reader.integrals and not reader.in_script and (node := _differential(reader)):
+        reader.measure_end = cursor.last
+        return node
+    return None
+
+
+def _unbracketed(reader: Reader, sign: Token, function: str) -> Node:
+    """det A and √2 take one factor, unless the next could be meant as part of it."""
+    cursor, scope = reader.cursor, reader.scope
+    is_closed = cursor.next.text == "("
+    operand, after = reader.factor(), cursor.next
+    if (
+        after.kind == "name"
+        and not (is_closed or is_function(after.text) or scope.is_odd(after.text))
+        and (
+            not after.spaced
+            or (function != "sqrt" and (scope.rank(after.text) or function in ("exp", "log")))
+        )
+    ):
+        raise guards.unclear_reach(sign)
+    if operand.kind == "power" and is_closed:
+        root = Node("call", sign.place, operand.parts[:1], function)
+        return operand._replace(parts=(root, operand.parts[1]))
+    return Node("call", sign.place, (operand,), function)
+
+
+def _integral(reader: Reader, sign: Token) -> Node:
+    cursor, limits = reader.cursor, []
+    if cursor.accept("_"):
+        limits.append(_limit(reader))
+        limits.append(_upper_limit(reader))
+    reader.integrals += 1
+    reader.measure_end = cursor.last
+    body = reader.product()
+    reader.integrals -= 1
+    return Node("integral", sign.place, (body, *limits))
+
+
+def _limit(reader: Reader) -> Node:
+    cursor = reader.cursor
+    if opener := cursor.accept("{", "("):
+        node = reader.sum()
+        cursor.expect("}" if opener.text == "{" else ")")
+        return node
+    if sign := cursor.accept("-"):
+        with cursor.nested():
+            return Node("negative", sign.place, (_limit(reader),))
+    if cursor.next.kind not in ("name", "number"):
+        raise ParseError(f"expected a limit, not {cursor.next}", cursor.next.place)
+    token = cursor.take()
+    return Node(token.kind, token.place, text=token.text)
+
+
+def _upper_limit(reader: Reader) -> Node:
+    cursor = reader.cursor
+    if cursor.next.kind == "raised":
+        return Node("number", cursor.next.place, text=cursor.take().text)
+    cursor.expect("^")
+    return _limit(reader)
+
+
+def _over(reader: Reader, sign: Token) -> Node:
+    cursor, ranges = reader.cursor, []
+    if cursor.accept("_"):
+        if cursor.accept("{"):
+            outer, reader.in_script = reader.in_script, True
+            ranges = _ranges(reader)
+            reader.in_script = outer
+            cursor.expect("}")
+        else:
+            ranges = [Node("range", sign.place, (_limit(reader),))]
+    if any(each.text == "to" for each in ranges):
+        last = _upper_limit(reader)
+        ranges = [r._replace(parts=(*r.parts, last)) if r.text == "to" else r for r in ranges]
+    return Node("over", sign.place, (reader.product(), *ranges), _SUMS[sign.text])
+
+
+def _ranges(reader: Reader) -> list[Node]:
+    """i, j = 1; i ∈ A; or i < j, in which a letter that is met first is summed over."""
+    cursor, found = reader.cursor, []
+    while True:
+        letters = [reader.product()]
+        while cursor.accept(","):
+            letters.append(reader.product())
+        sign = cursor.accept("=", *_CONDITIONS)
+        kind = "to" if sign and sign.text == "=" else _CONDITIONS[sign.text] if sign else ""
+        kind += "=" * bool(kind in ("<", ">") and cursor.accept("="))
+        limits = (reader.sum(),) if sign else ()
+        for letter in letters:
+            is_dots = letter.kind == "dots"
+            found.append(
+                letter if is_dots else Node("range", letter.place, (letter, *limits), kind)
+            )
+        if kind in ("<", "<=", ">", ">=", "!=") and limits[0].kind == "name":
+            found.append(Node("range", limits[0].place, limits, "maybe"))
+        if not cursor.accept(","):
+            return found
+
+
+def _derivative(reader: Reader, sign: Token) -> Node:
+    """∂/∂x, ∂_x, ∂^m, or ∂f/∂x."""
+    cursor, height = reader.cursor, ""
+    if sign.text == "∂" and cursor.accept("/"):
+        if not cursor.accept("∂"):
+            raise ParseError(f"expected ∂/∂ and a name, not {cursor.next}", cursor.next.place)
+    elif sign.text == "∂" and (script := cursor.accept("_", "^")):
+        height = script.text.strip("_")
+    elif sign.text == "∂" and _is_quotient(cursor):
+        operand = reader.factor()
+        cursor.expect("/")
+        cursor.expect("∂")
+        return Node("call", sign.place, (operand, _variable(reader)), "diff")
+    is_script = cursor.last.text in ("_", "^", "∂_")
+    if is_script and (cursor.next.text == "{" or cursor.next.kind == "number"):
+        variable = _limit(reader)
+    else:
+        variable = _variable(reader)
+    node = Node("derivative", sign.place, (variable,), height)
+    if cursor.next.kind == "raised":
+        return Node("power", sign.place, (node, _upper_limit(reader)))
+    if cursor.next.text == "(" and _is_followed(cursor):
+        raise guards.unclear_reach(sign)
+    return node
+
+
+def _after_brackets(cursor: Cursor, k: int) -> int:
+    depth = 0
+    while cursor.peek(k).kind != "end":
+        depth += (cursor.peek(k).text in "({[") - (cursor.peek(k).text in ")}]")
+        k += 1
+        if depth <= 0:
+            break
+    return k
+
+
+def _is_quotient(cursor: Cursor) -> bool:
+    k = _after_brackets(cursor, 0)
+    while cursor.peek(k).text in ("_", "^", "(") and not cursor.peek(k).spaced:
+        k = _after_brackets(cursor, k + (cursor.peek(k).text != "("))
+    return cursor.peek(k).text == "/" and cursor.peek(k + 1).text == "∂"
+
+
+def _is_followed(cursor: Cursor) -> bool:
+    """Whether another factor comes after the bracket that opens here."""
+    token = cursor.peek(_after_brackets(cursor, 0))
+    return token.kind == "name" or token.text in ("(", "{", "*", "/", "∫", "∂", "∂_")
+
+
+def _variable(reader: Reader) -> Node:
+    cursor = reader.cursor
+    if cursor.next.kind != "name":
+        raise ParseError(f"expected the name of a variable, not {cursor.next}", cursor.next.place)
+    node = Node("name", cursor.next.place, text=cursor.take().text)
+    while True:
+        if scripted := reader.scripted(node):
+            node = scripted
+        elif sign := cursor.accept("^*"):
+            node = Node("call", sign.place, (node,), "conjugate")
+        elif cursor.next.text == "^" and cursor.peek(1).kind == "number":
+            node = Node("power", node.place, (node, _upper_limit(reader)))
+        else:
+            return node
+        cursor.deepen()
+
+
+def _differential(reader: Reader) -> Node | None:
+    """dθ, dⁿθ or 𝒟θ. Where d is also a name, they count only at the start of the integral."""
+    cursor, scope, token = reader.cursor, reader.scope, reader.cursor.next
+    letter, rest = token.text[0], token.text[1:]
+    if letter not in "dD𝒟" or (rest and (scope.is_known(token.text) or is_function(token.text))):
+        return None
+    is_leading = letter == "d" and cursor.last is reader.measure_end
+    if rest:
+        pieces = reader.splitter.split(token._replace(text=rest, spaced=False))
+        is_declared = scope.is_known(pieces[0].text) or len(pieces) > 1 or len(rest) == 1
+        is_meant = (is_leading and not rest.startswith("elta")) or (
+            is_declared and not scope.is_known(letter)
+        )
+        if not is_meant or (letter != "d" and not _is_odd(reader, pieces[0])):
+            return None
+        cursor.take()
+        cursor.put_back(pieces)
+        return Node(
+            "differential", token.place, (_variable(reader),), "d" if letter == "d" else "D"
+        )
+    k = 1 + (cursor.peek(1).kind == "raised") + 2 * (cursor.peek(1).text == "^")
+    after = cursor.peek(k)
+    if (
+        after.kind != "name"
+        or (k == 1 and after.spaced)
+        or (scope.is_known(letter) and not is_leading)
+    ):
+        return None
+    if letter != "d" and not _is_odd(reader, after):
+        return None
+    cursor.take()
+    power = (_upper_limit(reader),) if k > 1 else ()
+    return Node(
+        "differential", token.place, (_variable(reader), *power), "d" if letter == "d" else "D"
+    )
+
+
+def _is_odd(reader: Reader, token: Token) -> bool:
+    return reader.scope.is_odd(token.text) or reader.scope.is_odd(f"{token.text}1")

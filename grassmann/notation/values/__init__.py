@@ -1,0 +1,1 @@
+"""What a text computes with, and the operations that it may ask for."""

@@ -1,0 +1,198 @@
+import json
+import re
+import warnings
+
+import pytest
+
+import grassmann as gr
+from grassmann.verifying.checking import check
+
+N = "size n 1..3; pairs theta n; pairs eta n; odd xi[n]; matrix A B n; "
+PARTS = "size p 2..3; partition p: R M; pairs theta p; matrix L p; S := inv(L); "
+
+
+def last(text):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return check(text).claims[-1]
+
+
+# Each is true, and false with the change that stands in its «old|new» marks.
+TRUE_AND_FALSE = [
+    "function h; odd a b; h(x + a b) = h(x) «+|-» h'(x) a b",
+    "function f; subs(diff(f(x,y),x), y, x) = «f^(1,0)(x, x)|diff(f(x,x),x)»",
+    "odd a b; {a, b} = «0|[a, b]»",
+    "odd a b; [a, b] + {a, b} = «2|» a b",
+    "odd a b c; [a b, c] = «0|a b c»",
+    "odd a b; e^(a b) = 1 «+|-» a b",
+    "odd a b; (i a)(i b) = «-|»a b",
+    "odd a b; diff(e^2 a, e) = «2|3» e a",
+    "exp(i x) = cos(x) «+|-» i sin(x)",
+    "pairs psi 2; pairs chi 2; psi chi^T = [[ψ₁χ₁, «ψ₁χ₂|ψ₂χ₁»], [ψ₂χ₁, ψ₂χ₂]]",
+    "pairs psi 2; pairs chi 2; psi^T chi = ψ₁χ₁ «+|-» ψ₂χ₂",
+    "pairs theta 2; tr(θ θ†) = «-|»θ† θ",
+    "pairs theta 2; matrix B 2; ∫dθ̄ dθ exp(-θ̄ B θ) = «|-»det(B)",
+    "pairs theta 3; matrix B 3; integrate(exp(«-|»θ̄ B θ), θ̄, θ) = det B",
+    "matrix A B 2; tr([A, B]) = «0|1»",
+    "matrix A B 2; [A, B] = A B «-|+» B A",
+    "odd a b; component(x + a b, a) = «|-»b",
+    "odd psi; (psi^* psi)^* = «psi^* psi|psi psi^*»",
+    "|x|^2 = x «x^*|x»",
+    "positive x; √x √x = «x|2 x»",
+    N + "ξ_i ξ_j «+|-» ξ_j ξ_i = 0",
+    N + "θ̄ᵢ Aᵢⱼ θⱼ = θ̄ «A|Aᵀ» θ",
+    N + "thetabar_i A_«ij|ji» theta_j = sum_{k,l=1}^n A_{k,l} thetabar_k theta_l",
+    N + "(A B)_ik = A_ij B_«jk|kj»",
+    N + "A_ii = «|2»tr A",
+    N + "A_ij A^-1 A = A_«ij|ji» eye(n)",
+    N + "A_ij^-1 A_jk = «δ_ik|1»",
+    N + "∂/∂ξ_i ξ_j = «δ_ij|1»",
+    N + "{ξ_i, ∂/∂ξ_j} = «|2»δ_ij",
+    N + "∂/∂ξ_i ξ_j = δ_ij «-|+» ξ_j ∂/∂ξ_i",
+    N + "∫dξ_i ξ_i = «|-»1",
+    N + "∫dξ₁ dξ₂ … dξₙ «ξₙ … ξ₂ ξ₁|ξ₁ ξ₂ … ξₙ» = 1",
+    N + "∫dθ̄₁ dθ₁ … dθ̄ₙ dθₙ exp(«-|»θ̄ A θ) = det A",
+    N + "∫∏_i dθ̄_i dθ_i exp(-θ̄_i B_ij θ_j + η̄_i θ_i + θ̄_i η_i) = det B exp(«|-»η̄ B⁻¹ η)",
+    N + "∫∏dθ̄ᵢdθᵢ θₖθ̄ₗ exp(-θ̄Bθ) = det(B) (B⁻¹)«ₖₗ|ₗₖ»",
+    N + "∫𝒟θ̄ 𝒟θ exp(«-|»θ̄Bθ) = det B",
+    N + "exp(θ̄ θ) = ∏_i (1 «+|-» θ̄_i θ_i)",
+    N + "∑_{i<j} ξ_i ξ_j = «|-»∑_{j=2}^n ∑_{i=1}^{j-1} ξ_i ξ_j",
+    N + "∑_k (-1)^k ξ_k = «-|»∑_k (-1)^(k+1) ξ_k",
+    N + "∑_{i=1}^n i = n*(n «+|-» 1)/2",
+    N + "ε_{i_1 … i_n} A_{1,i_1} … A_{n,i_n} = «|-»det A",
+    N + "ζ_i := ∑_j A_ij ξ_j; ζ₁ … ζₙ = «|-»det(A) ξ₁ … ξₙ",
+    N + "ζ := A ξ; ∂/∂ζ_i = (A^-1)_«ji|ij» ∂/∂ξ_j",
+    N + "function f; ∫dξ_i ∂/∂ξ_i f(ξ) = «0|f(ξ)»",
+    N + "function f; ∫dξ_i δ(ξ_i - η₁) f(ξ_i) = f(«|-»η₁)",
+    N + "n_i := θ̄_i θ_i; n₁ n_j = «n_j n₁|n_j»",
+    N + "ξ₃ ξ₁ = «-|»ξ₁ ξ₃",
+    "odd xi1:4; ε_ijk ξ_i ξ_j ξ_k = «6|3» ξ₁ξ₂ξ₃",
+    "index i j k l m: 3; ε_ijk ε_ilm = δ_jl δ_km «-|+» δ_jm δ_kl",
+    "size n 2 4; odd xi[n]; antisymmetric M n; ∫dξₙ…dξ₁ exp(ξMξ/2) = «|-»Pf M",
+    PARTS + "S_RR = (L_RR «-|+» L_RM L_MM^-1 L_MR)^-1",
+    PARTS + "det L = det(L_MM) det(L_{R|M}«|*2»)",
+    PARTS + "L = [[L_RR, L_RM], [«|-»L_MR, L_MM]]",
+    PARTS + "∫dθ_M dθ̄_M exp(θ†Lθ) = det(L_MM) exp(θ_R† S_RR^«-1|1» θ_R)",
+    PARTS + "∑_{i∈R} L_ii = tr(L_«RR|MM»)",
+    PARTS + "∑_{C⊆p} det((L «-|+» eye(p))_{C,C}) = det L",
+    "odd theta; real t; D(f) := ∂_θ f - iθ ∂_t f; D^2 = «-|»i ∂_t",
+    "odd theta; real t; D := ∂/∂θ - iθ ∂_t; Q := ∂/∂θ «+|-» iθ ∂_t; {D, Q} = 0",
+    "odd theta; function f(theta, t); D := ∂/∂θ - iθ ∂_t; D(D(f)) = «-|»i ∂_t f",
+    "odd a b; H(u, v) := u v; H(a + b, b) = «a b|b a»",
+    "odd a b; S := a b; T := S; S := 2 S; S = «2|1» T",
+    "function W; V(x) := x^3 W(x); V'(1) = «3|2» W(1) + W'(1)",
+]
+
+
+def variants(text):
+    return (re.sub(r"«(.*?)\|(.*?)»", rf"\{k}", text) for k in (1, 2))
+
+
+@pytest.mark.parametrize("text", TRUE_AND_FALSE, ids=lambda text: text[-50:])
+def test_a_true_claim_is_proved_and_a_slip_in_it_is_refuted(text):
+    assert [last(each).status for each in variants(text)] == ["proved", "refuted"]
+
+
+def test_a_proof_says_at_which_sizes():
+    assert last(N + "ξ_i ξ_j = -ξ_j ξ_i").reason == "for n = 1, 2, 3"
+    assert last(N + "ξ₂ξ₁ = -ξ₁ξ₂").reason == "for n = 2, 3"
+    assert last(PARTS + "tr(L_RR) + tr(L_MM) = tr L").reason == (
+        "for p = 2, 3 and each split of p into R, M"
+    )
+
+
+def test_a_refutation_says_at_which_size_and_indices():
+    assert last(N + "A_ij = A_ji").reason.startswith("at n = 2, i = 1, j = 2, ")
+
+
+ORDER = "size n 1..3; odd xi[n]; "
+
+
+def test_a_claim_that_needs_a_convention_names_it():
+    assert "convention order ascending" in last(ORDER + "∫dⁿξ ξₙ…ξ₁ = 1").reason
+    assert "convention order descending" in last(ORDER + "∫dⁿξ ξ₁…ξₙ = 1").reason
+    assert last(ORDER + "convention order ascending; ∫dⁿξ ξ₁…ξₙ = 1").status == "refuted"
+    assert last(ORDER + "∫dⁿξ ξ₁…ξₙ = -1").status == "refuted"
+    assert "convention trailing right" in last("odd a b; ∫ a b db = a").reason
+    assert "convention repeated free" in last(N + "exp(θ̄ᵢθᵢ) = 1 + θ̄ᵢθᵢ").reason
+
+
+def test_two_claims_that_need_opposite_conventions_are_reported():
+    claim = last(ORDER + "∫dⁿξ ξₙ…ξ₁ = 1\n\n∫dⁿξ ξ₁…ξₙ = 1")
+    assert claim.status == "undecided"
+    assert "line 1" in claim.reason
+
+
+@pytest.mark.parametrize(
+    ("claim", "words"),
+    [
+        ("∫dθ dθ̄ exp(-θ̄Bθ) = det B", "exchanged in each pair"),
+        ("∫dθ̄₁…dθ̄ₙ dθ₁…dθₙ exp(-θ̄Bθ) = det B", "pair by pair"),
+        ("∫dξ₁…dξₙ ξ₁…ξₙ = 1", "reverse order"),
+    ],
+)
+def test_a_sign_that_the_order_of_the_measure_explains_is_named(claim, words):
+    assert words in last(N + claim).slip
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("odd psi psibar; psibar ∂_t psi = 0", "declare `field psi(t)`"),
+        ("odd psi; diff(psi, t) = 0", "declare `field psi(t)`"),
+        ("∂_t phi = 0", "declare `function phi(t)`"),
+        ("odd psi; psi* psi = 0", "a conjugate"),
+        ("odd a; m(1 + x) a = m(x + 1) a", "is m a function?"),
+        ("odd a b; [a, b] = -[b, a]", "a vector or a commutator"),
+        (N + "∑_i ξ_i + θ_i = 0", "Add brackets"),
+        (N + "det A B = det A det B", "Add brackets"),
+        ("√2x = x √2", "Add brackets"),
+        ("δ_ij = δ_ji", "what does the index i run over"),
+        ("odd xi[2]; pairs theta 3; ξ_i θ_i = 0", "different lengths"),
+        ("odd xi[2]; ξ_3 = 0", "outside 1 to 2"),
+        ("odd xi[n]", "size n 1..3"),
+        ("matrix A B 2; A/B = A B^-1", "do not commute"),
+        ("odd xi[2]; ∑_{k=1}^N ξ_k = 0", "size N 1..3"),
+        ("convention order sideways", "ascending, descending"),
+    ],
+)
+def test_a_doubtful_reading_is_a_stop(text, words):
+    with pytest.raises(gr.ParseError, match=re.escape(words)):
+        check(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("pairs chi 2; chi^T sigma2 chi = 0", "sigma2 stands between vectors, but is a number"),
+        ("odd a b; coeff(x + a b, a) = 0", "component("),
+        ("odd eta theta; eta* theta = -theta eta", "taken for a product"),
+        ("odd psi1; psi(t) = psi(t)", "looks like the generator psi1"),
+    ],
+)
+def test_a_reading_that_may_surprise_is_noted(text, words):
+    with pytest.warns(UserWarning, match=re.escape(words)):
+        check(text)
+
+
+def test_undeclared_functions_are_listed_or_refused():
+    text = "psi(t) chi(t) = chi(t) psi(t)"
+    assert check(text).notes == ["taken as commuting symbols: t, psi(…), chi(…)"]
+    with pytest.raises(gr.ParseError, match="psi is not declared"):
+        check(text, even="t", strict=True)
+
+
+def test_the_report_has_an_entry_for_each_sign_at_its_line():
+    report = check("odd a b\nS := a b\nS =\n  -b a\n  = b a")
+    claims = json.loads(report.to_json())["claims"]
+    assert [(claim["line"], claim["status"]) for claim in claims] == [
+        *((2, "defined"), (3, "proved"), (5, "refuted"))
+    ]
+    assert "overall sign" in claims[-1]["reason"]
+    assert (bool(report), report.exit_status()) == (False, 1)
+
+
+def test_a_report_in_a_notebook_is_escaped():
+    shown = check("size n 1; <f> := f; odd xi[n]; ξ₁ = ξ₁")._repr_html_()
+    assert "<td>line 1" in shown
+    assert "&lt;b&gt;" in type(check("1 = 1"))([], ["<b>"])._repr_html_()
