@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from grassmann.notation.any_size import holds_at_every_size
 from grassmann.notation.errors import ParseError, ParseLimitError, ParseRangeError, located
 from grassmann.notation.evaluation.context import Case
 from grassmann.notation.evaluation.expressions import context_for, within_limits
@@ -25,6 +26,7 @@ class _Trial:
     readings: dict[str, str] = field(default_factory=dict)
     cases: list[dict[Any, Any]] = field(default_factory=list)
     where: dict[Any, Any] = field(default_factory=dict)
+    for_every: str = ""
 
     @property
     def status(self) -> str:
@@ -95,6 +97,8 @@ class Judge:
 
     def _claim(self, link: Link, place: Place, trials: list[_Trial]) -> Claim:
         if any(trial.verdict for trial in trials):
+            holding = next(trial for trial in trials if trial.verdict)
+            holding.for_every = self._every_size(link, holding)
             return self._proved(place, trials)
         trial = next((each for each in trials if each.status == "undecided"), trials[0])
         if trial.verdict is None:
@@ -106,15 +110,29 @@ class Judge:
         slip = self._slip_of_measure(link, place, trial) or trial.verdict.slip
         return Claim(place, "refuted", reason, slip)
 
+    def _every_size(self, link: Link, proved: _Trial) -> str:
+        """The words for it, if the block rules prove the link at every size."""
+        sizes = [
+            (key, n) for case in proved.cases for key, n in case.items() if isinstance(key, Size)
+        ]
+        if not sizes or link.up_to_derivative:
+            return ""
+        context = context_for(self._scope, Case(is_claim=True, readings=_fixed(proved.readings)))
+        names = ", ".join(dict.fromkeys(key.name for key, _ in sizes))
+        if holds_at_every_size(link.left, link.right, context, is_even=False):
+            return f"for every {names}"
+        is_even = all(n % 2 == 0 for _, n in sizes)
+        if is_even and holds_at_every_size(link.left, link.right, context, is_even=True):
+            return f"for every even {names}"
+        return ""
+
     def _slip_of_measure(self, link: Link, place: Place, refuted: _Trial) -> str | None:
         nodes = [*link.left.walk(), *link.right.walk()]
         if not any(node.kind == "integral" or node.text == "integrate" for node in nodes):
             return None
         for reordering, words in REORDERINGS.items():
-            readings, trial = Choices(), _Trial()
-            for key, choice in (refuted.readings | {WRITTEN_ORDER: reordering}).items():
-                readings.choose(key, [choice])
-            self._try(link, place, readings, trial)
+            trial = _Trial()
+            self._try(link, place, _fixed(refuted.readings | {WRITTEN_ORDER: reordering}), trial)
             if trial.verdict:
                 slip = refuted.verdict.slip if refuted.verdict is not None else None
                 return f"{slip or 'a sign is wrong'}: the claim holds with {words}"
@@ -122,7 +140,7 @@ class Judge:
 
     def _proved(self, place: Place, trials: list[_Trial]) -> Claim:
         holding = [trial for trial in trials if trial.verdict]
-        lines = [sizes] if (sizes := _sizes(holding[0].cases)) else []
+        lines = [sizes] if (sizes := holding[0].for_every or _sizes(holding[0].cases)) else []
         for key, choice in holding[0].readings.items():
             convention = CONVENTIONS[key]
             allowed = {
@@ -155,6 +173,13 @@ class Judge:
         if not trials or not (done or trials[0].cases or "too much work" in error.cause):
             raise error
         return Claim(place, "undecided", error.cause)
+
+
+def _fixed(readings: dict[str, str]) -> Choices:
+    choices = Choices()
+    for key, choice in readings.items():
+        choices.choose(key, [choice])
+    return choices
 
 
 def _clash(key: str, choice: str, earlier: set[str], since: Place) -> str:

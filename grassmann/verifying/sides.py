@@ -1,5 +1,6 @@
 """Comparing the two sides of a link in one case: at definite sizes, indices and readings."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,12 +8,12 @@ import sympy as sp
 
 from grassmann.algebra.element import Element
 from grassmann.errors import InputError
-from grassmann.notation.errors import ParseError, ParseLimitError, ParseRangeError
+from grassmann.notation.errors import OutOfRangeError, ParseError, ParseLimitError, ParseRangeError
 from grassmann.notation.evaluation.context import Context, Letter
-from grassmann.notation.evaluation.indices import space_of
+from grassmann.notation.evaluation.indices import space_of, symbol_of
 from grassmann.notation.evaluation.names import free_letter, point_of
 from grassmann.notation.evaluation.products import as_operator
-from grassmann.notation.evaluation.repetition import with_sums
+from grassmann.notation.evaluation.repetition import mentions, with_sums
 from grassmann.notation.evaluation.resolution import resolve
 from grassmann.notation.tree import Node
 from grassmann.notation.values import arithmetic, functions, variables
@@ -47,6 +48,8 @@ def compare(link: Link, context: Context) -> Verdict:
     for letter, space in spaces.items():
         number = context.case.choose(False, FreeIndex(letter), space.span)
         context = context.bind({letter: free_letter(letter, Letter(number, space), context)})
+    if _is_coincidence(trees, spaces, context) and context.reading("letters") == "distinct":
+        raise OutOfRangeError("these indices cannot all differ")
     left, right = _values(trees, context)
     if context.scope.document and not spaces:
         left, right = arithmetic.with_units([left, right])
@@ -64,6 +67,19 @@ def compare(link: Link, context: Context) -> Verdict:
 def _resolved(link: Link, context: Context) -> tuple[list[Node], dict[str, Any]]:
     trees, free = with_sums([resolve(link.left, context), resolve(link.right, context)], context)
     return trees, {letter: space_of(letter, trees, context) for letter in free}
+
+
+def _is_coincidence(trees: list[Node], letters: Iterable[str], context: Context) -> bool:
+    """Whether j is i in ∫dξᵢ f(ξᵢ + ξⱼ), where no δᵢⱼ shows that the writer thought of that."""
+    nodes = [node for tree in trees for node in tree.walk()]
+    if any(node.kind == "indexed" and symbol_of(node, context) for node in nodes):
+        return False
+    numbers = [context.binding(letter).number for letter in letters]
+    measure = [node for node in nodes if node.kind == "differential"]
+    return any(
+        numbers.count(number) > 1 and any(mentions(node, {letter}) for node in measure)
+        for letter, number in zip(letters, numbers, strict=True)
+    )
 
 
 def _values(trees: list[Node], context: Context) -> list[Value]:

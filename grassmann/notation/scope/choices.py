@@ -59,6 +59,10 @@ CONVENTIONS = {
         {"term": "∂ acts on the rest of its term", "near": "∂ acts on the next factor"},
         lasting=False,
     ),
+    "letters": Convention(
+        {"any": "two free indices may be equal", "distinct": "different letters differ in value"},
+        lasting=False,
+    ),
     "i": Convention(
         {"imaginary": "i is the imaginary unit", "plain": "i is not the imaginary unit"},
         lasting=False,

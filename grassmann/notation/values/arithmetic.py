@@ -11,7 +11,7 @@ from grassmann.algebra.extension import Extension
 from grassmann.algebra.forms import Sum
 from grassmann.algebra.vectors import square_array
 from grassmann.errors import InputError
-from grassmann.gaussian import matrices
+from grassmann.gaussian.inversion import invert
 from grassmann.notation.sizes import check_power, check_product, check_sum, require, size_of, spend
 from grassmann.notation.values.kinds import (
     Action,
@@ -177,7 +177,7 @@ def inverse(value: Value) -> Value:
     array = square_array(matrix(value))
     symbols = set().union(*(terms_of(element(entry)).ring.variables for entry in array.flat))
     require(len(symbols), _MOST_SYMBOLS_TO_INVERT, "the inverse of a matrix of so many symbols")
-    return checked(matrices.inverse(array, "the matrix"))
+    return checked(invert(array, "the matrix"))
 
 
 def _spaces(value: Value) -> list[tuple[str, range]]:

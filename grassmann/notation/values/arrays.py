@@ -126,22 +126,20 @@ def supermatrix(array: Value, even: Value | None = None) -> SuperMatrix:
     """`even` counts the rows of the first block. Mostly the odd entries show it."""
     square = each(element, square_array(matrix(array)))
     if even is not None:
-        return _split(square, arithmetic.whole_number(even, len(square), "the first block's size"))
+        return SuperMatrix.of(
+            square, arithmetic.whole_number(even, len(square), "the first block's size")
+        )
     fitting = [k for k in range(1, len(square)) if _fits(square, k)]
     if len(fitting) != 1:
         raise InputError("where are the blocks of this supermatrix? Give the first one's size too")
-    return _split(square, fitting[0])
+    return SuperMatrix.of(square, fitting[0])
 
 
 def exponential(array: NDArray) -> NDArray:
     square = each(element, square_array(matrix(array)))
     even = next((k for k in range(len(square), 0, -1) if _fits(square, k)), len(square))
-    return calculus.exp(_split(square, even)).matrix
+    return calculus.exp(SuperMatrix.of(square, even)).matrix
 
 
 def _fits(square: NDArray, k: int) -> bool:
     return all(not f or f.parity == ((i < k) != (j < k)) for (i, j), f in np.ndenumerate(square))
-
-
-def _split(square: NDArray, k: int) -> SuperMatrix:
-    return SuperMatrix(square[:k, :k], square[:k, k:], square[k:, :k], square[k:, k:])

@@ -94,11 +94,47 @@ def test_a_true_claim_is_proved_and_a_slip_in_it_is_refuted(text):
 
 
 def test_a_proof_says_at_which_sizes():
-    assert last(N + "ξ_i ξ_j = -ξ_j ξ_i").reason == "for n = 1, 2, 3"
+    assert last(N + "∑_k (-1)^k ξ_k = -∑_k (-1)^(k+1) ξ_k").reason == "for n = 1, 2, 3"
     assert last(N + "ξ₂ξ₁ = -ξ₁ξ₂").reason == "for n = 2, 3"
     assert last(PARTS + "tr(L_RR) + tr(L_MM) = tr L").reason == (
         "for p = 2, 3 and each split of p into R, M"
     )
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "∫∏_i dθ̄_i dθ_i e^(-θ̄_i B_ij θ_j + η̄_i θ_i + θ̄_i η_i) = det B exp(η̄ B⁻¹ η)",
+        "∫dθ̄₁ dθ₁ … dθ̄ₙ dθₙ exp(-∑_{i,j=1}^n A_ij θ̄_i θ_j) = det A",
+        "∫dθ dθ̄ exp(-θ† A θ) = (-1)^n det A",
+        "Z := ∫dθ̄ dθ exp(-θ̄Bθ); (∫𝒟θ̄ 𝒟θ θₖθ̄ₗ exp(-θ̄Bθ))/Z = (B⁻¹)ₖₗ",
+        "antisymmetric M n; ∫dξₙ…dξ₁ exp(ξMξ/2) = Pf M",
+        "(A B)^T = B^T A^T",
+        "A_ij B_kj = (B A^T)_ki",
+        "θ̄_i A_ji θ_j = θ̄ Aᵀ θ",
+    ],
+)
+def test_the_block_rules_prove_it_for_every_size(claim):
+    assert last(N + claim).reason == "for every n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "size n 1; matrix A B n; A B = B A",
+        "size n 1; pairs theta n; pairs eta n; θ̄ θ η̄ η = -θ̄ η η̄ θ",
+        "size n 1; pairs theta n; matrix A n; θ̄_i A_ij θ_j = θ̄_i A_ji θ_j",
+        "size n 1 4; odd xi[n]; antisymmetric M n; ∫dξ₁…dξₙ exp(ξMξ/2) = Pf M",
+        "size n 1; pairs theta n; matrix A n; ∫dθ̄₁…dθ̄ₙ dθ₁…dθₙ exp(-θ̄Aθ) = det A",
+        "size n 1; pairs theta n; matrix A n; convention pairs grouped; ∫dⁿθ̄ dⁿθ exp(-θ̄Aθ) = det A",
+        "size n 2; pairs theta n; ∑_{i=1}^2 θ̄_i θ_i = θ̄ θ",
+        "size n 1..3; matrix A n; (n - 1)(n - 2)(n - 3) det A = 0",
+        "size n 1; matrix A n; pairs theta n; (θ θ̄^T) A = (θ θ̄) A",
+    ],
+)
+def test_what_holds_at_the_declared_sizes_only_is_not_said_of_every_size(text):
+    claim = last(text)
+    assert (claim.status, claim.reason[:8]) == ("proved", "for n = ")
 
 
 def test_a_refutation_says_at_which_size_and_indices():
@@ -114,6 +150,7 @@ def test_a_claim_that_needs_a_convention_names_it():
     assert last(ORDER + "convention order ascending; ∫dⁿξ ξ₁…ξₙ = 1").status == "refuted"
     assert last(ORDER + "∫dⁿξ ξ₁…ξₙ = -1").status == "refuted"
     assert "convention trailing right" in last("odd a b; ∫ a b db = a").reason
+    assert "letters distinct" in last(N + "∫dξ_i (ξ_i + ξ_j) = 1").reason
     assert "convention repeated free" in last(N + "exp(θ̄ᵢθᵢ) = 1 + θ̄ᵢθᵢ").reason
 
 
