@@ -29,5 +29,7 @@ from .gaussian.variables import change_variables as change_variables, jacobian a
 from .notation.errors import ParseError as ParseError
 from .notation.parsing import parse as parse
 from .teaching.explanation import explain as explain
+from .verifying.checking import check as check
+from .verifying.report import Report as Report
 from .verifying.verdicts import Verdict as Verdict
 from .verifying.verification import verify as verify
