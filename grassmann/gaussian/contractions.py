@@ -54,7 +54,7 @@ class Contraction:
         )
 
 
-def wick(f: Any, action: Any, *generators: Element) -> list[Contraction]:
+def wick(f: Any, action: Any, *generators: Any) -> list[Contraction]:
     """The contractions of ⟨f⟩ that are not zero, for a quadratic action. Their values sum to ⟨f⟩.
 
     Signs refer to each term of f as it is printed. To keep an order of your own, give a list of

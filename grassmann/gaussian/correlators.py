@@ -13,6 +13,7 @@ from grassmann.algebra.printing import Series
 from grassmann.algebra.vectors import Vector
 from grassmann.calculus.functions import exp, log
 from grassmann.calculus.integration import Method, integrate
+from grassmann.calculus.ordinary import split_measure
 from grassmann.errors import InputError, InputTypeError, ParityError, SingularError, TooLargeError
 
 HIGHEST_ORDER = 1000
@@ -24,7 +25,7 @@ _Series = list[Element]
 def expectation(
     f: Any,
     action: Any,
-    *generators: Element,
+    *generators: Any,
     coupling: sp.Symbol | None = None,
     order: int | None = None,
     method: Method = "auto",
@@ -40,7 +41,9 @@ def expectation(
     >>> expectation(bar[0]*theta[0], S, *gr.measure(bar, theta), coupling=g, order=2)
     1 - g + g**2
     """
-    S = even_action(action).soul
+    S = even_action(action)
+    if not split_measure(generators)[1]:  # The body is then a constant, which cancels.
+        S = S.soul
     if coupling is None and order is None:
         Z = integrate(exp(S), *generators, method=method)
         return integrate(Element(f) * exp(S), *generators, method=method) * _normaliser(Z)
@@ -58,7 +61,7 @@ def expectation(
 def integrate_series(
     f: Any,
     action: Any,
-    *generators: Element,
+    *generators: Any,
     coupling: sp.Symbol,
     order: int,
     method: Method = "auto",
@@ -72,7 +75,7 @@ def integrate_series(
 def connected(
     insertions: Iterable[Any],
     action: Any,
-    *generators: Element,
+    *generators: Any,
     coupling: sp.Symbol | None = None,
     order: int | None = None,
     method: Method = "auto",

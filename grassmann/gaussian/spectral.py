@@ -24,6 +24,7 @@ from grassmann.algebra.effort import bounded
 from grassmann.algebra.element import Element, element_of, terms_of
 from grassmann.algebra.limits import check_steps
 from grassmann.algebra.monomials import union
+from grassmann.algebra.rings import EXPRESSIONS
 from grassmann.algebra.scalars.normal import is_finite
 from grassmann.errors import InputError, SingularError, TooLargeError
 from grassmann.gaussian.inversion import holds_floats, identity
@@ -126,7 +127,7 @@ class _Spectrum:
                 rise = difference(path[1:]) - difference(path[:-1])
                 return rise * self._over_gap[path[-1], path[0]]
             value = self._approximate(_taylor(formula, self._points[path[0]], len(path) - 1))
-            if not value.has(sp.Function, sp.Pow):
+            if terms_of(value).ring is not EXPRESSIONS:
                 return Element(value)
             meanings[symbol := sp.Dummy()] = value
             return Element(symbol)
@@ -147,7 +148,7 @@ class _Spectrum:
             P = _times(_times(P, P), 3 * one - 2 * P)
         # In a block that lacks this eigenvalue, an approximate one leaves a trace of its error.
         for block in sp.Matrix(body.astype(bool).astype(int)).connected_components():
-            if (rank := sum(P[k, k] for k in block).body).is_number and abs(rank) < 0.5:
+            if (rank := sum(P[k, k] for k in block).body).is_number and abs(complex(rank)) < 0.5:
                 P[block] = Element(0)
         return P
 

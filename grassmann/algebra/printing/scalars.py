@@ -20,6 +20,12 @@ from grassmann.algebra.names import GREEK
 from grassmann.algebra.scalars.partials import Partial, hold
 
 _PLAIN_NAME = re.compile(r"[^\W_]+(_[^\W_]+)*'*")
+# SymPy sets these as letters, which could as well be a user's names: θ, δ, J, W, γ.
+_SPELLED_OUT = (
+    *(sp.Heaviside, sp.DiracDelta, sp.KroneckerDelta, sp.LambertW, sp.polygamma, sp.loggamma),
+    *(sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.atan2),
+    *(sp.airyai, sp.airybi, sp.airyaiprime, sp.airybiprime),
+)
 _MOST_PRIMES = 3
 _RAISED = str.maketrans("'()0123456789", "′⁽⁾⁰¹²³⁴⁵⁶⁷⁸⁹", "^")
 _LETTERS = greek_letters_set | other_symbols | tex_greek_dictionary.keys()
@@ -86,6 +92,18 @@ class _UnicodePrinter(_TextPrinter):
 
 
 class _LatexPrinter(_PositiveFirst, LatexPrinter):
+    def _print(self, value: Any, **options: Any) -> str:
+        if isinstance(value, sp.NumberSymbol) and value not in (sp.pi, sp.E):
+            return rf"\mathrm{{{type(value).__name__}}}"
+        if isinstance(value, _SPELLED_OUT) or (isinstance(value, sp.zeta) and len(value.args) > 1):
+            name = rf"\operatorname{{{type(value).__name__}}}"
+            return self._call(name, getattr(value, "pargs", value.args), options.get("exp"))
+        return super()._print(value, **options)
+
+    def _call(self, name: str, point: Sequence[sp.Basic], exponent: str | None) -> str:
+        shown = rf"{name}{{\left({', '.join(map(self._print, point))} \right)}}"
+        return shown if exponent is None else f"{shown}^{{{exponent}}}"
+
     def _print_Rational(self, number: sp.Rational) -> str:
         if number.q == 1:
             return _digits(number.p)
@@ -115,9 +133,7 @@ class _LatexPrinter(_PositiveFirst, LatexPrinter):
         if not isinstance(call, Partial):
             return super()._print_Function(call, exp)
         mark = _primes(call.orders) or f"^{{({_listed(call.orders)})}}"
-        name, point = self._hprint_Function(call.function.name), map(self._print, call.args)
-        shown = rf"{name}{mark}{{\left({', '.join(point)} \right)}}"
-        return shown if exp is None else f"{shown}^{{{exp}}}"
+        return self._call(self._hprint_Function(call.function.name) + mark, call.args, exp)
 
     def _hprint_Function(self, name: str) -> str:
         if _PLAIN_NAME.fullmatch(name):

@@ -77,6 +77,12 @@ def test_limits_may_hold_other_variables_in_either_order():
     assert gr.integrate(x * a, inner, outer) == gr.integrate(x * a, outer, inner) == a / 6
 
 
+def test_a_mean_keeps_the_body_of_the_action():
+    S = -p * x**2 / 2 + (1 + m * x**2) * a * b
+    assert gr.expectation(x**2, S, LINE, b, a) == (p + 3 * m) / (p * (p + m))
+    assert gr.expectation(x**2, -(x**2) / 2 - m * x**4, LINE, coupling=m, order=1) == 1 - 12 * m
+
+
 def test_quadrature_refutes_a_wrong_value():
     f, ends = 1 / (2 + sp.cos(x)), [sp.S.Zero, 2 * pi]
     assert contradicts_quadrature(p * f, x, ends, sp.S.Zero, sp.true)

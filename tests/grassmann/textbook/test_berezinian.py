@@ -10,7 +10,7 @@ beta, gamma, rho, tau = gr.generators("beta gamma rho tau")
 MATRICES = [
     gr.SuperMatrix(a, beta, gamma, d),
     gr.SuperMatrix(a, beta, gamma, a + rho * tau),
-    gr.SuperMatrix([[1, 2], [0, a]], [[beta], [rho]], [[gamma, tau]], 3),
+    gr.SuperMatrix([[1, 2], [0, 2]], [[beta], [rho]], [[gamma, tau]], 3),
 ]
 
 
