@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, singledispatch
+from itertools import chain
 from numbers import Integral
 from typing import Any, Protocol
 
@@ -60,7 +61,8 @@ def as_array(value: Any) -> NDArray:
     if isinstance(value, sp.MatrixExpr) and not all(sp.S(n).is_Integer for n in value.shape):
         raise InputError(f"the matrix {value} has no definite size")
     if isinstance(value, sp.MatrixBase | sp.MatrixExpr):
-        return np.array(sp.Matrix(value).tolist(), dtype=object).reshape(value.shape)
+        rows = (value if isinstance(value, sp.MatrixBase) else sp.Matrix(value)).tolist()
+        return np.fromiter(chain.from_iterable(rows), object).reshape(value.shape)
     if hasattr(value, "toarray"):  # one of SciPy's sparse matrices
         return value.toarray()
     if not (is_listing(value) or (hasattr(value, "__array__") and np.ndim(value))):

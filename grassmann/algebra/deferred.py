@@ -16,28 +16,13 @@ from grassmann.algebra.limits import check_memory
 from grassmann.algebra.monomials import position_of
 from grassmann.algebra.names import Name
 from grassmann.algebra.rings import FLOATS, RATIONALS
-from grassmann.algebra.terms import ZERO, Terms
+from grassmann.algebra.terms import ZERO, Deferred, Terms
 from grassmann.algebra.wide import bytes_per_term, table, would_collide
 
 # A smaller matrix is written out at once.
 _FEWEST_ENTRIES = 64
 
 Matrix = Any  # NumPy's array, or SciPy's `csc_array`
-
-
-class Deferred(Terms):
-    __slots__ = ()
-
-    def written_out(self) -> Terms:
-        raise NotImplementedError
-
-    def __getattr__(self, name: str) -> Any:
-        """Python comes here for a slot that has not been set."""
-        if name not in Terms.__slots__:
-            raise AttributeError(name)
-        terms = self.written_out()
-        self.ring, self.by_mask = terms.ring, terms.by_mask
-        return getattr(self, name)
 
 
 class Generator(Deferred):
@@ -111,6 +96,9 @@ class Bilinear(Deferred):
 
     def coefficient(self, mask: int) -> sp.Expr:
         return super().coefficient(mask) if mask else sp.S.Zero
+
+    def body(self) -> Terms:
+        return ZERO
 
     def soul(self) -> Terms:
         return self

@@ -1,10 +1,12 @@
-"""The product of two nearly full elements, on arrays.
+"""The product of two nearly full elements, as products of matrices.
 
-Of the 4ⁿ pairs of monomials only 3ⁿ are disjoint. Those of the lowest few generators come from
-a table and are handled by NumPy at once; Python loops over those of the others.
+Of the 4ⁿ pairs of monomials only 3ⁿ are disjoint. Those of the highest generators are gone through
+one by one. For the lowest few it is quicker to let BLAS multiply some zeros too: the left factor
+becomes a matrix on one group of them, and the right factor a matrix on another.
 """
 
 from functools import cache
+from itertools import repeat
 from math import lcm
 
 import numpy as np
@@ -12,11 +14,12 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from grassmann.algebra.limits import check_memory, check_steps
-from grassmann.algebra.monomials import positions, product_sign
+from grassmann.algebra.monomials import crossings_as_left, positions, product_sign
 from grassmann.algebra.rings import FLOATS, RATIONALS, Coefficients, Ring
 from grassmann.algebra.rings.numbers import INEXACT
+from grassmann.algebra.wide import bytes_per_term
 
-_TABLE_BITS = 9
+_GROUP_BITS = 4
 # For the limit on steps: roughly this many pairs in NumPy count as one in the sparse loop.
 _ARRAY_ADVANTAGE = 8
 
@@ -27,78 +30,131 @@ def is_dense(ring: Ring, pairs: int, support: int) -> bool:
     return ring in (RATIONALS, FLOATS) and pairs > max(3**n // 2, 4 * 2**n)
 
 
-def dense_product(
-    ring: Ring, left: Coefficients, right: Coefficients, support: int
-) -> Coefficients:
-    """left·right for rationals, or for floats when one side has no exact coefficient."""
-    check_memory(2 ** support.bit_count())
-    check_steps(3 ** support.bit_count() // _ARRAY_ADVANTAGE)
-    masks = [0]
-    for position in positions(support):
-        masks += [mask | 1 << position for mask in masks]
-    first, second = ([terms.get(mask, 0) for mask in masks] for terms in (left, right))
-    if ring is FLOATS:
-        kind = complex if complex in map(type, (*first, *second)) else float
-        with np.errstate(over="ignore", invalid="ignore"):  # The ring reports an overflow.
-            values = _convolve(np.array(first, kind), np.array(second, kind)).tolist()
-    else:
-        values = _rational_convolution(first, second)
-    return {mask: value for mask, value in zip(masks, values, strict=True) if value}
+class Dense:
+    """Floats, one for each monomial in some generators."""
+
+    __slots__ = ("support", "values")
+
+    def __init__(self, support: int, values: NDArray) -> None:
+        self.support, self.values = support, values
+
+    @staticmethod
+    def of(terms: Coefficients, support: int) -> "Dense":
+        values = list(map(terms.get, _monomials(support), repeat(0)))
+        try:
+            return Dense(support, np.fromiter(values, float, len(values)))
+        except TypeError:
+            return Dense(support, np.fromiter(values, complex, len(values)))
+
+    def __mul__(self, other: "Dense") -> "Dense":
+        with np.errstate(over="ignore", invalid="ignore"):
+            product = Dense(self.support, _convolve(self.values, other.values))
+        if not np.isfinite(product.values).all():
+            FLOATS.shrink(product.by_mask())  # The ring reports an overflow.
+        return product
+
+    def count(self) -> int:
+        return int(np.count_nonzero(self.values))
+
+    def by_mask(self) -> Coefficients:
+        return dict(zip(_monomials(self.support), self.values.tolist(), strict=True))
+
+
+def rational_product(left: Coefficients, right: Coefficients, support: int) -> Coefficients:
+    masks = _monomials(support)
+    (a, scale_a), (b, scale_b) = (
+        _as_integers(list(map(terms.get, masks, repeat(0)))) for terms in (left, right)
+    )
+    largest = max(map(abs, a)) * sum(map(abs, b))
+    kind = float if largest < 2**53 else np.int64 if largest < 2**63 else object
+    product = _convolve(np.array(a, kind), np.array(b, kind))
+    values = (product.astype(np.int64) if kind is float else product).tolist()
+    scale = scale_a * scale_b
+    return dict(zip(masks, values if scale == 1 else (fmpq(v, scale) for v in values), strict=True))
 
 
 def split_by_exactness(terms: Coefficients) -> tuple[Coefficients, Coefficients]:
     """The exact terms of an element of `FLOATS`, and the others."""
     exact = {mask: value for mask, value in terms.items() if type(value) not in INEXACT}
-    if not exact:
-        return exact, terms
     return exact, {mask: value for mask, value in terms.items() if mask not in exact}
 
 
-def _rational_convolution(first: list[fmpq], second: list[fmpq]) -> list[fmpq]:
-    (a, scale_a), (b, scale_b) = _as_integers(first), _as_integers(second)
-    fits = max(map(abs, a)) * sum(map(abs, b)) < 2**63
-    kind = np.int64 if fits else object
-    values = _convolve(np.array(a, kind), np.array(b, kind)).tolist()
-    scale = scale_a * scale_b
-    return values if scale == 1 else [fmpq(value, scale) for value in values]
+def _monomials(support: int) -> list[int]:
+    check_memory(2 ** support.bit_count(), bytes_per_term(support))
+    masks = [0]
+    for bit in (1 << position for position in positions(support)):
+        masks += [mask | bit for mask in masks]
+    return masks
 
 
 def _as_integers(values: list[fmpq]) -> tuple[list[int], int]:
+    if set(map(type, values)) == {int}:
+        return values, 1
     scale = lcm(*{int(value.denominator) for value in values})
     return [int((value * scale).numerator) for value in values], scale
 
 
 def _convolve(first: NDArray, second: NDArray) -> NDArray:
-    width = min(len(first), 2**_TABLE_BITS)
-    left, signed_right, starts, parity = _disjoint_pairs(width)
-    first, second = first.reshape(-1, width), second.reshape(-1, width)
-    product = np.zeros_like(first)
-    for high in range(len(first)):
-        if not first[high].any():
-            continue
-        # The high part of the left monomial must pass the low part of the right one.
-        passed = second * parity if high.bit_count() & 1 else second
-        gathered = first[high].take(left)
-        free = other = (len(first) - 1) ^ high
-        while True:
-            row = passed[other] * product_sign(high, other)
-            pairs = gathered * np.concatenate([row, -row]).take(signed_right)
-            product[high | other] += np.add.reduceat(pairs, starts)
-            if not other:
-                break
-            other = (other - 1) & free
+    """A monomial is low·middle·high. The matrices are summed over b's low and a's middle part."""
+    bits = len(first).bit_length() - 1
+    check_steps(3**bits // _ARRAY_ADVANTAGE)
+    group = 0 if first.dtype == object else min(_GROUP_BITS, bits // 2)
+    size, high_bits = 2**group, bits - 2 * group
+    from_first, from_second = _gathers(group)
+    cube = (2,) * high_bits
+    first, second = _signed(first.reshape(-1, size**2)), _signed(second.reshape(-1, size**2))
+    rights = second.take(from_second, axis=1, mode="wrap").reshape(*cube, size, size**2)
+    product = np.zeros((*cube, size, size), np.result_type(first, second))
+    partners = _few_partners if high_bits <= _GROUP_BITS else _partners
+    for high in np.flatnonzero(first.any(axis=1)).tolist():
+        free, joined, signs = partners(high, high_bits, size)
+        left = first[high].take(from_first[high.bit_count() & 1], mode="wrap")
+        product[joined] += (rights[free] @ left if group else rights[free] * left) * signs
     return product.ravel()
 
 
+def _partners(high: int, bits: int, size: int) -> tuple[tuple, tuple, NDArray]:
+    """In a cube with an axis for each high generator: what avoids these, what has them, signs."""
+    held = [high >> bit & 1 for bit in reversed(range(bits))]
+    free, joined = (tuple(k if bit else slice(None) for bit in held) for k in (0, 1))
+    others = np.arange(2**bits).reshape(*(2,) * bits, 1, 1)[free]
+    middle = _signs(np.arange(size))[:, None] if high.bit_count() & 1 else 1
+    return free, joined, _signs(others & crossings_as_left(high)) * middle
+
+
+_few_partners = cache(_partners)
+
+
+def _signed(rows: NDArray) -> NDArray:
+    """Each row, its negative and a zero, so that one `take` makes a matrix of it."""
+    return np.concatenate([rows, -rows, np.zeros_like(rows[:, :1])], axis=1)
+
+
+def _signs(masks: NDArray) -> NDArray:
+    return np.where(np.bitwise_count(masks) & 1, -1, 1)
+
+
 @cache
-def _disjoint_pairs(width: int) -> tuple[NDArray, NDArray, NDArray, NDArray]:
-    """All disjoint pairs of masks, grouped by their union. A negative pair's right is shifted."""
-    left = right = swaps = np.zeros(1, np.intp)
-    for bit in (1 << k for k in range(width.bit_length() - 1)):
-        swaps = np.concatenate([swaps, swaps + np.bitwise_count(right), swaps])
-        left = np.concatenate([left, left | bit, left])
-        right = np.concatenate([right, right, right | bit])
-    order = np.argsort(left | right, kind="stable")
-    starts = np.searchsorted((left | right)[order], np.arange(width))
-    parity = 1 - 2 * (np.bitwise_count(np.arange(width)) & 1).astype(np.intp)
-    return left[order], (right + width * (swaps & 1))[order], starts, parity
+def _gathers(group: int) -> tuple[list[NDArray], NDArray]:
+    """Where the matrices' entries are in `_signed` rows: the left's by its high part's parity."""
+    size = 2**group
+    # The sign in whole = ±(whole less part)·part, or 0 if the part is none.
+    sign = np.array(
+        [[product_sign(w ^ p, p) * (w & p == p) for p in range(size)] for w in range(size)]
+    )
+    parity = _signs(np.arange(size))
+
+    def places(masks: NDArray, signs: NDArray) -> NDArray:
+        return np.where(signs, masks + (signs < 0) * size**2, 2 * size**2)
+
+    a_middle, b_low, low = np.ogrid[:size, :size, :size]
+    masks = a_middle << group | low ^ b_low
+    signs = sign[low, b_low] * np.where(parity[a_middle] < 0, parity[b_low], 1)
+    # An odd high part passes b's low and middle parts. The latter is the result's less a's.
+    passed = signs * parity[a_middle] * parity[b_low]
+    from_first = [places(masks, each).reshape(size**2, size) for each in (signs, passed)]
+
+    middle, a_middle, b_low = np.ogrid[:size, :size, :size]
+    signs = sign[middle, middle ^ a_middle] * np.ones_like(b_low)
+    from_second = places((middle ^ a_middle) << group | b_low, signs).reshape(size, size**2)
+    return from_first, from_second

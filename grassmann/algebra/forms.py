@@ -7,6 +7,7 @@ adding n terms one by one takes n steps and not n², and so that its exponential
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property, reduce
+from itertools import islice
 from math import prod
 from operator import mul
 
@@ -170,7 +171,7 @@ def product(left: Form, right: Form) -> Form:
 
 
 def _times(left: Part, right: Part) -> Part:
-    if isinstance(left, Terms) and isinstance(right, Terms) and _is_small_product(left, right):
+    if isinstance(left, Terms) and isinstance(right, Terms) and not _may_wait(left, right):
         return left * right
     joined = as_factored(left).times(as_factored(right))
     # Factors with no generator in common only grow when multiplied out, so they can wait too.
@@ -179,8 +180,12 @@ def _times(left: Part, right: Part) -> Part:
     return expand(left) * expand(right)
 
 
-def _is_small_product(left: Terms, right: Terms) -> bool:
-    return len(left) * len(right) <= max(_FEW_TERMS, len(left), len(right))
+def _may_wait(left: Terms, right: Terms) -> bool:
+    """False for a small product, and where the first terms already share a generator."""
+    lengths = len(left), len(right)
+    if prod(lengths) <= max(_FEW_TERMS, *lengths) or left.shares_array_with(right):
+        return False
+    return not union(islice(left.by_mask, _FEW_TERMS)) & union(islice(right.by_mask, _FEW_TERMS))
 
 
 def are_disjoint(factors: Iterable[Terms]) -> bool:

@@ -11,7 +11,7 @@ import sympy as sp
 from grassmann.algebra import deferred
 from grassmann.algebra.arguments import flattened, is_array, quote
 from grassmann.algebra.element import Element, element_of, generator_position
-from grassmann.algebra.monomials import name_at
+from grassmann.algebra.monomials import announce, name_at
 from grassmann.algebra.names import Name
 from grassmann.algebra.vectors import Generators, Vector
 from grassmann.errors import InputError, InputTypeError, TooLargeError
@@ -48,7 +48,7 @@ def generators(names: str | Iterable[str]) -> Any:
         groups = tuple(generators(each) for each in names)
         return Generators(groups) if all(isinstance(g, Element) for g in groups) else groups
     found = read_names(names)
-    return generator(found) if isinstance(found, Name) else Generators(map(generator, found))
+    return generator(found) if isinstance(found, Name) else Generators(_made_together(found))
 
 
 def read_names(text: str) -> Name | list[Name]:
@@ -76,9 +76,9 @@ def pairs(name: str, n: int) -> tuple[Vector, Vector]:
     if base.barred:
         raise InputError(f"{name!r} has a bar already: name the pairs by the unbarred generator")
     prefix = base.suffix + "_" if base.suffix[-1:].isdigit() else base.suffix
-    names = [base._replace(suffix=f"{prefix}{i + 1}") for i in range(n)]
-    both = [generator(each) for name in names for each in (name.conjugate(), name)]
-    return Vector(both[::2]), Vector(both[1::2])
+    suffixes = [f"{prefix}{i + 1}" for i in range(n)]
+    both = _made_together([Name(base.stem, bar, s) for bar in (True, False) for s in suffixes])
+    return Vector(both[:n]), Vector(both[n:])
 
 
 def measure(bar: Sequence[Element], theta: Sequence[Element]) -> tuple[Element, ...]:
@@ -100,8 +100,11 @@ def measure_generators(variables: Sequence[Any]) -> list[Any]:
     found, rest = [], list(variables)[::-1]
     while rest:
         variable = rest.pop()
+        if not is_array(variable):
+            found.append(variable)
+            continue
         entries = flattened([variable])
-        if is_array(variable) and rest and is_array(rest[-1]) and _are_conjugate(entries, rest[-1]):
+        if rest and is_array(rest[-1]) and _are_conjugate(entries, rest[-1]):
             entries = flattened(zip(entries, flattened([rest.pop()]), strict=True))
         found += entries
     return found
@@ -120,7 +123,12 @@ def measure_positions(variables: Sequence[Any]) -> list[int]:
 
 def scratch_generators(n: int) -> Vector:
     """Generators for an integral's inner use, with names that no user can give."""
-    return Vector(generator(Name("_", False, str(i))) for i in range(n))
+    return Vector(_made_together([Name("_", False, str(i)) for i in range(n)]))
+
+
+def _made_together(names: list[Name]) -> list[Element]:
+    announce(names)
+    return list(map(generator, names))
 
 
 def _are_conjugate(first: Any, second: Any) -> bool:

@@ -5,13 +5,19 @@ that order, so whatever leaves the process or reaches the screen goes through na
 """
 
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, reduce
 from operator import or_
 
 from grassmann.algebra.names import Name
 
+# A mask is as long as its highest bit, so a low bit is cheaper.
+_CROWD, _SPARE_BITS = 1000, 480
+
 _names: list[Name] = []
+_crowds: set[Name] = set()
+_spare: deque[int] = deque()
 _positions: dict[Name, int] = {}
 _registering = threading.Lock()
 
@@ -22,10 +28,26 @@ def position_of(name: Name) -> int:
     if position is None:
         with _registering:
             if name not in _positions:
-                _names.append(name)
-                _positions[name] = len(_names) - 1
+                _positions[name] = _new_position(name)
             position = _positions[name]
     return position
+
+
+def announce(names: Collection[Name]) -> None:
+    """Note names that were made together. A crowd leaves low bits free for later small work."""
+    if len(names) > _CROWD:
+        _crowds.update(names)
+
+
+def _new_position(name: Name) -> int:
+    if name not in _crowds and _spare:
+        _names[_spare[0]] = name
+        return _spare.popleft()
+    if name in _crowds and not _spare:
+        _spare.extend(range(len(_names), len(_names) + _SPARE_BITS))
+        _names.extend([name] * _SPARE_BITS)
+    _names.append(name)
+    return len(_names) - 1
 
 
 def name_at(position: int) -> Name:

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from grassmann.algebra.dense import dense_product, is_dense, split_by_exactness
+from grassmann.algebra.dense import Dense, is_dense, rational_product, split_by_exactness
 from grassmann.algebra.monomials import (
     crossings_as_left,
     crossings_as_right,
@@ -26,15 +26,18 @@ from grassmann.algebra.rings import (
     read_scalar,
     ring_for,
 )
+from grassmann.algebra.rings.numbers import are_all_inexact
 from grassmann.algebra.wide import pruned, shrunk, table, table_like, would_collide
 from grassmann.errors import SingularError
 
 # Below this many pairs of terms, sizing up a product costs more than doing it.
 _FEW_PAIRS = 512
+_FEW_TERMS = 64
 
 
 class Terms:
-    __slots__ = ("by_mask", "ring")
+    __slots__ = ("_array", "by_mask", "ring")
+    _array: Dense  # set once nearly full floats have been multiplied, for the next product
 
     def __init__(self, ring: Ring, by_mask: Coefficients) -> None:
         """Wrap terms that are already in normal form."""
@@ -105,6 +108,8 @@ class Terms:
             return ZERO
         if self is ONE or other is ONE:
             return other if self is ONE else self
+        if len(self) > _FEW_TERMS and self.shares_array_with(other):
+            return _ArrayTerms(self._array * other._array)
         ring = ring_for((self.ring, self.by_mask), (other.ring, other.by_mask))
         left, right = self.within(ring), other.within(ring)
         pairs = self.length() * other.length()
@@ -115,12 +120,24 @@ class Terms:
             top = max(map(int.bit_count, left)) + max(map(int.bit_count, right))
             most_terms = min(len(left) * len(right), count_monomials(support.bit_count(), top))
             return Terms(*shrunk(ring, multiply_chain(ring, left, [Step(right)], most_terms)))
-        if ring is FLOATS and all(split_by_exactness(side)[0] for side in (left, right)):
+        if ring is RATIONALS:
+            return Terms.settled(ring, rational_product(left, right, support))
+        has_exact = [not are_all_inexact(side) for side in (left, right)]
+        if all(has_exact):
             # On an array of floats the exact coefficients of the product would be rounded.
             exact, inexact = (Terms.settled(ring, part) for part in split_by_exactness(left))
             rest = (Terms.settled(ring, part) for part in split_by_exactness(right))
             return Terms.sum([inexact * other, *(exact * part for part in rest)])
-        return Terms.settled(ring, dense_product(ring, left, right, support))
+        arrays = Dense.of(left, support), Dense.of(right, support)
+        for operand, array, is_rounded in zip((self, other), arrays, has_exact, strict=True):
+            if not is_rounded and operand.support() == support:
+                operand._array = array
+        return _ArrayTerms(arrays[0] * arrays[1])
+
+    def shares_array_with(self, other: "Terms") -> bool:
+        """Whether both are at hand as arrays of floats, on the same generators."""
+        mine, theirs = getattr(self, "_array", None), getattr(other, "_array", None)
+        return mine is not None and theirs is not None and mine.support == theirs.support
 
     def equals(self, other: "Terms") -> bool:
         """Equality of values. A float is the exact number that it stores, as in Python."""
@@ -208,6 +225,38 @@ class Terms:
         body = self.body()
         field = field_of(body.ring)
         return Terms.settled(field, {0: field.reciprocal(body.within(field)[0])})
+
+
+class Deferred(Terms):
+    """Terms that are written out only when they are asked for."""
+
+    __slots__ = ()
+
+    def written_out(self) -> Terms:
+        raise NotImplementedError
+
+    def __getattr__(self, name: str) -> Any:
+        """Python comes here for a slot that has not been set."""
+        if name not in ("ring", "by_mask"):
+            raise AttributeError(name)
+        terms = self.written_out()
+        self.ring, self.by_mask = terms.ring, terms.by_mask
+        return getattr(self, name)
+
+
+class _ArrayTerms(Deferred):
+    """A product of floats, which may well go into another."""
+
+    __slots__ = ("_count",)
+
+    def __init__(self, array: Dense) -> None:
+        self._array, self._count = array, array.count()
+
+    def written_out(self) -> Terms:
+        return Terms.settled(FLOATS, self._array.by_mask())
+
+    def __len__(self) -> int:
+        return self._count
 
 
 def count_monomials(generators: int, top_grade: int) -> int:

@@ -29,6 +29,8 @@ from grassmann.calculus.unbounded import scaled
 MOST_SYMBOLS_FOR_PIVOTS = 8
 # The cost of an entry's update, in steps of elimination with the same coefficients.
 _COST_FOR_NUMBERS, _COST_FOR_POINTS, _COST_FOR_SYMBOLS = 0.01, 0.2, 10
+# Up to this many generators, det(A + xB) is found before an elimination is planned.
+_LARGEST_PENCIL = 400
 
 
 class QuadraticForm(NamedTuple):
@@ -122,7 +124,7 @@ def _few_exceptions(action: Terms, inside: int) -> set[int]:
 
 
 def closed_cost(integrand: Integrand, measure: list[int]) -> int:
-    """In steps of elimination. It is 0 for one matrix of numbers, which nothing beats."""
+    """In steps of elimination. It is 0 where one call of a library does it all."""
     quadratic, inserted, interaction = split_action(integrand, measure)
     insertions = len(integrand.first) * prod(map(len, inserted)) * 2 ** len(interaction)
     ring = quadratic.ring
@@ -130,6 +132,14 @@ def closed_cost(integrand: Integrand, measure: list[int]) -> int:
         return insertions * int(_COST_FOR_NUMBERS * len(measure) ** 3 + 500) * (insertions > 1)
     is_few = isinstance(ring, Polynomials) and len(ring.variables) <= MOST_SYMBOLS
     is_full = not quadratic.support() & ~mask_of(measure)
+    is_pencil = is_few and max(value.total_degree() for value in quadratic.by_mask.values()) == 1
+    if (
+        is_pencil
+        and is_full
+        and len(ring.variables) == insertions == 1
+        and len(measure) <= _LARGEST_PENCIL
+    ):
+        return 0
     entry_cost = _COST_FOR_POINTS if is_few and is_full else _COST_FOR_SYMBOLS
     return insertions * int(entry_cost * len(measure) ** 3 + 500)
 

@@ -26,7 +26,7 @@ _Entries = dict[tuple[int, int], Listing]
 def polynomial_pfaffian(matrix: NDArray) -> Terms | None:
     """For an antisymmetric matrix of `Terms`. None unless they are such polynomials."""
     size = len(matrix)
-    linked = matrix.astype(bool)
+    linked = matrix != ZERO  # by identity, which is quick
     upper = {(a, b): matrix[a, b] for a, b in np.argwhere(np.triu(linked)).tolist()}
     ring = common_ring(entry.ring for entry in upper.values())
     if not isinstance(ring, Polynomials) or len(ring.variables) > MOST_SYMBOLS:

@@ -15,6 +15,7 @@ from grassmann.calculus.closed_form import closed_cost, closed_form, split_actio
 from grassmann.calculus.elimination.routes import Route, elimination
 from grassmann.calculus.integrand import Integrand, by_definition
 from grassmann.calculus.matrix_actions import as_determinants
+from grassmann.calculus.ordinary import integrate_ordinary, split_measure
 from grassmann.calculus.rounding import all_rounded, made_exact, out_of_scale, rounded
 from grassmann.calculus.stand_ins import with_stand_ins
 from grassmann.calculus.unbounded import scaled
@@ -35,7 +36,8 @@ def integrate(f: Any, *generators: Any, method: Method = ...) -> Any: ...
 def integrate(f: Any, *generators: Any, method: Method = "auto") -> Any:
     """∫du dv … f, read as written: the last generator is integrated first.
 
-    Generators that are not listed stay in the result. Every method gives the same value:
+    Generators that are not listed stay in the result. A vector stands for its entries, and an
+    ordinary variable comes with its limits: `(x, -oo, oo)`. Every method gives the same value:
     "expand" follows the definition, "eliminate" integrates while it multiplies, and "gaussian"
     uses closed forms.
 
@@ -50,9 +52,11 @@ def integrate(f: Any, *generators: Any, method: Method = "auto") -> Any:
         return entrywise(f, lambda entry: integrate(entry, *generators, method=method))
     if isinstance(f, Extension):
         return f.map_coefficients(lambda symbol: integrate(symbol, *generators, method=method))
-    measure = measure_positions(generators)
+    odd, ranges = split_measure(generators)
+    measure = measure_positions(odd)
     summands = (_integrate(part, measure, method) for part in forms.parts(form_of(f)))
-    return element_of(forms.Sum.of(*summands))
+    result = element_of(forms.Sum.of(*summands))
+    return integrate_ordinary(result, ranges) if ranges else result
 
 
 def _integrate(f: Part, measure: list[int], method: Method) -> Form:

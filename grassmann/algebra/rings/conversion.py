@@ -22,8 +22,8 @@ from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory
 from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
 from grassmann.algebra.rings.numbers import (
     FLOATS,
-    INEXACT,
     RATIONALS,
+    are_all_inexact,
     check_digits,
     digit_bytes,
     from_fraction,
@@ -124,8 +124,7 @@ def ring_for(*operands: tuple[Ring, Coefficients]) -> Ring:
     """Where to add or multiply these. SymPy's floats take over where Python's would overflow."""
     ring = common_ring(ring for ring, _ in operands)
     for _, terms in operands if ring is FLOATS else ():
-        has_exact = not set(map(type, terms.values())).issubset(INEXACT)
-        if has_exact and any(map(is_past_floats, terms.values())):
+        if not are_all_inexact(terms) and any(map(is_past_floats, terms.values())):
             return EXPRESSIONS
     return ring
 

@@ -2,7 +2,7 @@
 
 import cmath
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
 
 import sympy as sp
@@ -43,10 +43,12 @@ class Floats(Ring):
         return to_fraction
 
     def shrink(self, terms: Coefficients) -> tuple[Ring, Coefficients]:
-        inexact = [value for value in terms.values() if type(value) in INEXACT]
+        inexact: Collection[Coefficient] = terms.values()
+        if not are_all_inexact(terms):
+            inexact = [value for value in inexact if type(value) in INEXACT]
         if not inexact:
             return RATIONALS, {mask: from_fraction(value) for mask, value in terms.items()}
-        if not all(map(cmath.isfinite, inexact)):
+        if not (cmath.isfinite(sum(inexact)) or all(map(cmath.isfinite, inexact))):
             raise InputError(
                 "a coefficient overflowed the range of a float: rescale, or use exact numbers"
             )
@@ -54,6 +56,10 @@ class Floats(Ring):
 
     def reciprocal(self, value: Coefficient) -> Coefficient:
         return Fraction(1) / value
+
+
+def are_all_inexact(terms: Coefficients) -> bool:
+    return set(map(type, terms.values())).issubset(INEXACT)
 
 
 def digit_bytes(numbers: Iterable[Coefficient], exponent: int) -> int:

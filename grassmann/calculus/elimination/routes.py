@@ -83,7 +83,7 @@ def on_dictionaries(plan: Plan) -> Terms:
         return _as_terms(plan, fold(plan, advance=progress.advance)[0].popitem()[1])
 
 
-def on_arrays(plan: Plan, most_pairs: int = _FEW_PAIRS) -> Terms:
+def on_arrays(plan: Plan, most_pairs: int) -> Terms:
     from grassmann.calculus.elimination.compiled.arrays import Program
     from grassmann.calculus.elimination.compiled.modular import exactly
     from grassmann.calculus.jobs import Progress
@@ -132,7 +132,7 @@ def _compiled(start: Plan, plan: Plan, passes: int) -> Terms:
 
     if not jit.ENABLED:
         return on_dictionaries(plan)
-    return on_arrays(annealed(start, plan, passes))
+    return on_arrays(annealed(start, plan, passes), _FEW_PAIRS)
 
 
 def _passes(network: Network) -> int:

@@ -56,7 +56,7 @@ def tree_matchings(sites):
     return total
 
 
-def grid_matchings(n, monomer=1.0, dimer=1.0, kind=float):
+def grid_matchings(n, monomer=1, dimer=1, kind=float):
     """A transfer matrix, site by site. A bit says that a site is covered from above or the left."""
     ways = np.zeros(2**n, kind)
     ways[0] = 1
@@ -64,8 +64,8 @@ def grid_matchings(n, monomer=1.0, dimer=1.0, kind=float):
         old = ways.reshape(2**column, 2, -1)
         ways = np.empty_like(ways)
         new = ways.reshape(old.shape)
-        np.add(old[:, 1], old[:, 0] if monomer == 1 else monomer * old[:, 0], out=new[:, 0])
-        new[:, 1] = old[:, 0] if dimer == 1 else dimer * old[:, 0]
+        np.add(old[:, 1], old[:, 0] if monomer == 1 else old[:, 0] * monomer, out=new[:, 0])
+        new[:, 1] = old[:, 0] if dimer == 1 else old[:, 0] * dimer
         if column + 1 < n:
             half = new.shape[2] // 2
             new[:, 0, half:] += new[:, 1, :half]
