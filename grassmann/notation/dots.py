@@ -29,8 +29,11 @@ def fill(node: Node, number: Callable[[Node], int]) -> Node:
     parts = list(node.parts[fixed:])
     if not any(map(_is_dots, parts)):
         return node
+    done: list[Node] = []
     while (gap := next((i for i, part in enumerate(parts) if _is_dots(part)), -1)) >= 0:
-        parts = _fill_gap(parts[:gap], parts[gap + 1 :], number)
+        filled, parts = _fill_gap(parts[:gap], parts[gap + 1 :], number)
+        done += filled
+    parts = done + parts
     if not parts and node.kind in ("sum", "product"):
         return Node("number", node.place, text="0" if node.kind == "sum" else "1")
     marks = node.text[:1] * len(parts) if node.kind == "indexed" else node.text
@@ -41,7 +44,10 @@ def _is_dots(node: Node) -> bool:
     return (node.parts[0] if node.kind == "negative" else node).kind == "dots"
 
 
-def _fill_gap(head: list[Node], tail: list[Node], number: Callable[[Node], int]) -> list[Node]:
+def _fill_gap(
+    head: list[Node], tail: list[Node], number: Callable[[Node], int]
+) -> tuple[list[Node], list[Node]]:
+    """The items up to the end of the run, and those after it."""
     if not head or not tail:
         raise InputError("the dots stand for a run with no end")
     for period in range(1, min(len(head), len(tail), _LONGEST_PERIOD) + 1):
@@ -52,7 +58,9 @@ def _fill_gap(head: list[Node], tail: list[Node], number: Callable[[Node], int])
         raise InputError("what is before the dots and what is after follow no one pattern")
     rises = [_rises(slot, number) for slot in slots]
     earlier = [_group(head[i - period : i]) for i in range(len(head) - period, period - 1, -period)]
-    later = [_group(tail[i : i + period]) for i in range(period, len(tail) - period + 1, period)]
+    # What stands just before the next dots starts their run.
+    own = next((i - period for i, item in enumerate(tail) if _is_dots(item)), len(tail))
+    later = [_group(tail[i : i + period]) for i in range(period, own - period + 1, period)]
     if earlier and _alternates(earlier[0], pattern):
         raise InputError("the signs of the terms before the dots follow no one pattern")
     steps, before = _continuation(pattern, earlier, slots, rises, -1, None)
@@ -75,7 +83,7 @@ def _fill_gap(head: list[Node], tail: list[Node], number: Callable[[Node], int])
         for slot, step in zip(slots, steps, strict=True):
             item = _with(item, slot.path, number(slot.before) + count * step)
         run += item.parts
-    return [*head[: -period * (before + 1)], *run, *tail[period * (after + 1) :]]
+    return [*head[: -period * (before + 1)], *run], tail[period * (after + 1) :]
 
 
 def _group(items: Sequence[Node]) -> Node:

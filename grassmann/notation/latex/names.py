@@ -66,5 +66,11 @@ def split_superscript(tokens: list[Token]) -> tuple[int, list[Token], list[str]]
 
 def shown(tokens: list[Token]) -> str:
     """One spelling for tokens that are taken as a name."""
-    text = re.sub(r"\\word\{(\w+)\}", r"\1", spelled(tokens))
-    return re.sub(r"\{(\w|\\[a-zA-Z]+)\}", r"\1", text)
+    kept: list[Token] = []
+    for token in tokens:
+        if token.text == "}" and len(kept) > 1 and kept[-2].text == "{":
+            del kept[-2]
+        else:
+            is_word = token.text.startswith((WORD, PROSE))
+            kept.append(token._replace(text=word_of(token)) if is_word else token)
+    return spelled(kept)

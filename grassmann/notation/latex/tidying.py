@@ -65,10 +65,10 @@ def _plain(token: Token, stream: Stream) -> list[Token]:
         return []
     if text == r"\\":
         stream.accept("*")
-        if re.match(r"\[-?[\d.]", spelled(map(stream.peek, range(3)))) and not stream.next.spaced:
+        if re.match(r"\[-?[\d.]", spelled(stream.ahead(3))) and not stream.next.spaced:
             stream.optional()
     elif rows := _ROWS.fullmatch(text):
-        if re.match(r"\[[tbc]\]", spelled(map(stream.peek, range(3)))):
+        if re.match(r"\[[tbc]\]", spelled(stream.ahead(3))):
             stream.optional()
         if rows.groups() == ("begin", "alignedat"):
             stream.argument()

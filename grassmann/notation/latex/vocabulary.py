@@ -25,6 +25,7 @@ _FUNCTION_WORDS = """
     cot sec csc sinh cosh tanh coth sech csch asin acos atan acot asinh acosh atanh
 """
 FUNCTIONS = {word: word for word in _FUNCTION_WORDS.split()}
+FUNCTIONS |= {"max": "Max", "min": "Min"}
 FUNCTIONS |= {"ln": "log", "Det": "det", "pf": "Pf", "Pfaff": "Pf", "Tr": "tr", "Re": "re"}
 FUNCTIONS |= {"Im": "im", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 FUNCTIONS |= dict.fromkeys(["Str", "STr", "sTr"], "str")

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from grassmann.notation.errors import ParseError
+from grassmann.notation.evaluation import unknowns
 from grassmann.notation.latex.chains import chains
 from grassmann.notation.latex.grammar.formulas import Reader
 from grassmann.notation.latex.source.displays import Display
@@ -60,6 +61,8 @@ class Asides:
         for equation in self.equations():
             other = equation.display
             if other.section[0] != display.section[0]:
+                continue
+            if any(unknowns(side, scope) for side in equation[:2]):
                 continue
             sides = [ingredients(side, scope).free for side in equation[:2]]
             if any(part.kind == "list" for side in equation[:2] for part in side.walk()):

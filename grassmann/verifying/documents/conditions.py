@@ -8,7 +8,7 @@ import re
 
 from grassmann.notation.scope import Scope
 from grassmann.notation.tree import Node
-from grassmann.verifying.documents.ingredients import ingredients, is_constant, lone_name, names
+from grassmann.verifying.documents.ingredients import ingredients, lone_name, names
 
 # The last words before a display that is assumed, and not claimed.
 _SUPPOSING = re.compile(
@@ -39,7 +39,7 @@ def constrained(left: Node, right: Node, scope: Scope, *, is_first: bool) -> fro
             return everything
         if lone[k] and k == 0 and is_first and not is_calculus and other.free != own.free:
             return everything
-        if is_constant(side) and _can_be_met(other_side, side, scope):
+        if not (own.free or own.defined) and _can_be_met(other_side, side, scope):
             return everything
     is_plain = not any(each.has_integral for each in made_of)
     is_plain &= all(is_commuting(name, scope) for name in everything)

@@ -57,8 +57,10 @@ def _normalises(link: Link) -> bool:
 
 
 def _misreading(both: Node, scope: Scope, claim: Claim) -> str:
+    if "the shapes are" in claim.reason and not claim.slip:
+        return "its sides differ in shape, so the declared sizes may not be those meant"
     for node in both.walk():
-        if node.kind == "number" and "." in node.text and not claim.slip:
+        if node.kind == "number" and "." in node.text and "sign" not in (claim.slip or ""):
             return "its decimals may be rounded"
         if name := _bracketed_symbol(node, scope):
             return f"({name}) may be an argument, and not a factor"

@@ -19,7 +19,7 @@ from grassmann.verifying.documents.asides import Asides, Equation
 from grassmann.verifying.documents.conditions import supposition
 from grassmann.verifying.documents.definitions import Definitions
 from grassmann.verifying.documents.doubts import Link
-from grassmann.verifying.documents.ingredients import ingredients, is_constant
+from grassmann.verifying.documents.ingredients import ingredients, is_call, is_constant
 from grassmann.verifying.documents.suggestions import Advice
 from grassmann.verifying.links import Judge
 from grassmann.verifying.report import Claim
@@ -49,8 +49,7 @@ class Referee:
             return []
         reach(chain.signs[0].place.line)
         hypothesis = self._hypothesis(chain, display)
-        is_passing = chain.arrow_after or (chain.proviso and "=" in chain.proviso)
-        found = {} if is_passing else self._define_from_the_right(chain, display)
+        found = {} if self._is_passing(chain) else self._define_from_the_right(chain, display)
         for k, sign in enumerate(chain.signs):
             reach(sign.place.line)
             if k not in found:
@@ -64,14 +63,18 @@ class Referee:
         self._is_established = all(claim.status in ("proved", "defined") for claim in claims)
         return claims
 
+    def _is_passing(self, chain: Chain) -> bool:
+        """What is said under a proviso or in an implication defines nothing for later."""
+        is_implied = chain.arrow_before and not self._is_established
+        return bool(chain.proviso or chain.arrow_after or is_implied)
+
     def _hypothesis(self, chain: Chain, display: Display) -> str:
         """Why the chain may hold only under some condition, if it may."""
-        signs = {sign.text for sign in chain.signs}
         if chain.proviso:
             return f"it is claimed only with the proviso “{chain.proviso}”"
-        if chain.arrow_after or (chain.arrow_before and not self._is_established):
+        if self._is_passing(chain):
             return "it is one end of an implication"
-        if signs >= {"<", ">"}:
+        if {sign.text for sign in chain.signs} >= {"<", ">"}:
             return "its < and > may be brackets"
         if words := supposition(display.lead):
             return f"it is introduced by “{words}”"
@@ -119,6 +122,8 @@ class Referee:
         body = self._read(chain.sides[by].tokens)
         if body.doubt or definitions.missing(target.written, body.node):
             return None
+        if any(part.parts and part.parts[-1].kind == "dots" for part in body.node.walk()):
+            return None
         if is_constant(body.node) and (is_phrase or not is_meant):
             return None  # m = 0 picks a case.
         definitions.add(target.written, body.node, display.section[0])
@@ -127,7 +132,9 @@ class Referee:
     def _is_phrase(self, node: Node) -> bool:
         """An unknown function or a name with a subscript in it makes it the writer's notation."""
         is_calculus = any(part.kind in ("integral", "derivative") for part in node.walk())
-        return not is_calculus and any(each.parts for each in unknowns(node, self._scope))
+        missing = unknowns(node, self._scope)
+        is_notation = any(each.parts or not each.text.isalpha() for each in missing)
+        return not is_calculus and (is_notation or (node.kind == "power" and bool(missing)))
 
     def _link(self, chain: Chain, k: int, display: Display, hypothesis: str) -> Claim:
         sign, sides = chain.signs[k], chain.sides[k : k + 2]
@@ -145,13 +152,13 @@ class Referee:
             raise
         equation = Equation(left.node, right.node, display, (sides[0].tokens, sides[1].tokens))
         if missing:
-            if not chain.arrow_after and (claim := self._define(chain, k + 1, k, display)):
+            if not self._is_passing(chain) and (claim := self._define(chain, k + 1, k, display)):
                 return claim
             if is_own_name and unknowns(right.node, self._scope):
                 self.definitions.forget(left.node)  # It may be given a meaning that we cannot tell.
             self._asides.add(equation)
             return Claim(sign.place, "skipped", self._advice.about(equation, missing))
-        claim = self._judged(left.node, right.node, sides, sign)
+        claim = self._judged(*_with_arguments(left.node, right.node, self._scope), sides, sign)
         if claim.status == "proved":
             return claim
         link = Link(left.node, right.node, sign.text, k == 0, claim)
@@ -208,6 +215,22 @@ class Referee:
             self.definitions.add(target.written, body.node, display.section[0])
             return Claim(link.claim.place, "defined", _brief(sides[k].tokens) + note)
         return None
+
+
+def _with_arguments(left: Node, right: Node, scope: Scope) -> tuple[Node, Node]:
+    """In ∂f/∂x, f has the arguments that it has everywhere else in the link."""
+    calls: dict[str, dict[object, Node]] = {}
+    for node in (*left.walk(), *right.walk()):
+        if node.kind == "call" and scope.is_function(node.text):
+            calls.setdefault(node.text, {})[node.shape] = node
+
+    def completed(node: Node) -> Node:
+        if is_call(node, "diff") and node.parts[0].kind == "name":
+            found = list(calls.get(node.parts[0].text, {}).values())
+            return node._replace(parts=(found[0], *node.parts[1:])) if len(found) == 1 else node
+        return node._replace(parts=tuple(map(completed, node.parts)))
+
+    return (completed(left), completed(right)) if calls else (left, right)
 
 
 def _brief(tokens: list[Token]) -> str:

@@ -148,7 +148,7 @@ def _quotient(reader: Reading) -> list[Node]:
     """A fraction that is a derivative. Of ∂²/∂a∂b, the derivative by b acts first."""
     stream = reader.stream
     sign = stream.peek(1 + (stream.peek(1).text == "{")).text
-    if sign not in _DERIVATIVE_SIGNS or (sign == "d" and reader.scope.is_known("d")):
+    if sign not in _DERIVATIVE_SIGNS:
         return []
     fraction = stream.take()
     top, bottom = Stream(stream.argument(), fraction.place), stream.argument()

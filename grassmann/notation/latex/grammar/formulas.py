@@ -10,7 +10,7 @@ from grassmann.notation.errors import ParseError
 from grassmann.notation.latex import vocabulary as words
 from grassmann.notation.latex.grammar import calculus
 from grassmann.notation.latex.grammar.atoms import atom
-from grassmann.notation.latex.grammar.functions import applied, derived
+from grassmann.notation.latex.grammar.functions import applied, derived, partial_derivative
 from grassmann.notation.latex.grammar.scripts import scripted
 from grassmann.notation.latex.grammar.state import Reading
 from grassmann.notation.latex.names import (
@@ -72,6 +72,8 @@ class Reader(Reading):
             return self.deeper(lambda: calculus.big_operator(self))
         if not starts_name(self.stream.next):
             return scripted(self, self.deeper(lambda: atom(self)))
+        if derivative := partial_derivative(self):
+            return derivative
         node = self.variable()
         return applied(self, node) if node.kind == "name" else derived(self, node)
 

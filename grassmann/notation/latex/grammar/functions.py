@@ -1,5 +1,7 @@
 """Functions and their arguments, with any kind of bracket or none."""
 
+import re
+
 from grassmann.notation.errors import ParseError, ParseLimitError
 from grassmann.notation.latex.grammar import calculus
 from grassmann.notation.latex.grammar.scripts import scripted, scripts
@@ -14,6 +16,7 @@ from grassmann.notation.latex.source.lexing import Token, spelled
 from grassmann.notation.tree import Node, Place, joined
 
 _ENCLOSING = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceiling"}
+_SPECIAL = {"Gamma": "gamma", "zeta": "zeta"}
 _OF_A_MATRIX = ("det", "Pf", "Ber", "diag", "sgn")
 
 
@@ -35,8 +38,10 @@ def applied(reader: Reading, name: Node) -> Node:
         if is_value and len(inside) > 1:
             return joined("product", [name, scripted(reader, group(reader, "[", inside))])
         return scripted(reader, name._replace(text=f"{name.text}[{shown(inside)}]"))
+    is_special = reader.stream.next.text == "(" and _is_special(reader, name)
     if (inside := _arguments(reader)) is None:
         return name
+    name = name._replace(text=_SPECIAL[name.text]) if is_special else name
     try:
         node = call(name.text, name.place, *reader.expressions(inside))
     except ParseLimitError:
@@ -48,22 +53,56 @@ def applied(reader: Reading, name: Node) -> Node:
     return scripted(reader, node)
 
 
+def _is_special(reader: Reading, name: Node) -> bool:
+    """In a document, Γ(…) and ζ(…) are as often something else."""
+    return name.text in _SPECIAL and not (reader.scope.document or reader.scope.is_known(name.text))
+
+
+def partial_derivative(reader: Reading) -> Node | None:
+    """f^{(2,1)}(x, y), if it comes next."""
+    stream, start = reader.stream, reader.stream.ahead(24)
+    ahead = "".join(token.text if len(token.text) == 1 else "?" for token in start)
+    found = re.match(r"([^^()+-]+)\^\{(\([0-9,]+\))\}\{?\(", ahead)
+    if not found:
+        return None
+    try:
+        name = reader.read(start[: len(found[1])], reader.variable)
+    except ParseError:
+        return None
+    name = name._replace(kind="name", parts=(), text="".join(each.text for each in name.walk()))
+    is_printed = found[0].endswith("{(")
+    if not (is_printed or reader.scope.is_function(name.text)):
+        return None
+    stream.drop_to(len(stream) - found.end(2) - 1)
+    return applied(reader, name._replace(text=f"{name.text}^{found[2]}"))
+
+
 def derived(reader: Reading, node: Node) -> Node:
     """f²(x) and its like, where f is a function."""
-    base = node.parts[0] if node.kind == "power" else node
-    is_function = base.kind == "name" and reader.scope.is_function(base.text)
-    is_function |= base.kind == "name" and spelled(map(reader.stream.peek, range(2))) == "{("
-    if node.kind == "power" and is_function and (inside := _arguments(reader)):
-        if node.parts[1].kind != "number":
-            raise ParseError("this may be a power or an inverse function", node.place)
-        applied = call(base.text, base.place, *reader.expressions(inside))
-        return node._replace(parts=(applied, node.parts[1]))
-    return node
+    base, stream = node.parts[0] if node.kind == "power" else node, reader.stream
+    is_printed = spelled(stream.ahead(2)) == "{("  # as SymPy prints a call
+    if base.kind == "indexed" and is_printed and not reader.scope.document:
+        gap = "" if base.parts[1].kind == "number" else "_"
+        text = gap.join(each.text for each in base.walk() if not each.parts)
+        base = Node("name", base.place, text=text)
+    is_call = is_printed or (
+        stream.next.text == "("
+        and (reader.scope.is_function(base.text) or _is_special(reader, base))
+    )
+    if base.kind != "name" or not is_call:
+        return node
+    if node.kind != "power":
+        return applied(reader, base)
+    if node.parts[1].kind == "negative" and not is_printed:
+        raise ParseError("this may be a power or an inverse function", node.place)
+    if node.parts[1].kind != "number" and reader.scope.document:
+        return node  # It may be an upper index.
+    return node._replace(parts=(applied(reader, base), node.parts[1]))
 
 
 def function_call(reader: Reading, function: str, place: Place) -> Node:
     lower, upper = scripts(reader)
-    if lower or (upper and not spelled(upper).isdecimal()):
+    if lower or (upper and upper[0].text in ("-", "'", "(")):
         raise ParseError(f"the scripts on {function} are not understood", place)
     if reader.stream.next.text in ("(", "[", r"\{", "{"):
         node = call(function, place, *reader.expressions(reader.stream.bracketed()))
@@ -82,7 +121,7 @@ def _bare_argument(reader: Reading, function: str) -> Node:
             if letter_of(following)[:1].isupper() and not following.apart:
                 reader.doubts.append((f"it is unclear where {function} ends", following.place))
             break
-        if calculus.is_differential(reader, found) or spelled(map(stream.peek, range(2))) == "e^":
+        if calculus.is_differential(reader, found) or spelled(stream.ahead(2)) == "e^":
             break
         if following.apart or following.text in "/(":
             reader.doubts.append((f"it is unclear where {function} ends", following.place))

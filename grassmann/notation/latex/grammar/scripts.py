@@ -79,7 +79,7 @@ def _subscripted(reader: Reading, base: Node, tokens: list[Token]) -> Node:
     if base.kind == "name" and is_word and len(tokens) == 1:
         return base._replace(text=f"{base.text}_{word_of(tokens[0])}")
     try:
-        if len(halves := split(tokens, "|")) == 2:
+        if len(halves := split(tokens, "|")) == 2 and "_" not in spelled(tokens):
             given = tuple(joined("product", indices(reader, half)) for half in halves)
             return Node("indexed", base.place, (base, Node("given", base.place, given)))
         return Node("indexed", base.place, (base, *indices(reader, tokens)))

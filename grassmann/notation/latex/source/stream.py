@@ -41,6 +41,9 @@ class Stream:
     def rest(self) -> list[Token]:
         return self._stack[::-1]
 
+    def ahead(self, count: int) -> list[Token]:
+        return self._stack[: -count - 1 : -1]
+
     def drop_to(self, length: int) -> None:
         del self._stack[length:]
 

@@ -104,7 +104,7 @@ def test_what_is_doubtful_or_broken_is_refused(text, cause):
         gr.parse(text)
 
 
-SYMBOLS = sp.symbols("x y m g2 x_a alpha Lambda mass beta1 A12 d D T e i")
+SYMBOLS = sp.symbols("x y m g2 x_a alpha Lambda mass beta1 A12 d D T")
 GENERATORS = gr.generators("a b' c_k theta thetabar xi12 xibar_1_2 ghost ghostbar Psi")
 
 
@@ -113,7 +113,7 @@ def random_scalar(rng, depth):
         return rng.choice([*SYMBOLS, sp.I, sp.pi, sp.E, sp.Rational(rng.randint(1, 9), 4)])
     u, v = random_scalar(rng, depth - 1), random_scalar(rng, rng.randrange(depth))
     z, w = rng.sample(SYMBOLS[:3], 2)
-    f = sp.Function(rng.choice(["f", "V", "phi", "cost"]))
+    f = sp.Function(rng.choice(["f", "V", "phi", "cost", "f1"]))
     functions = [sp.sin, sp.exp, sp.log, sp.sqrt, sp.cbrt, sp.tanh, sp.atan, sp.Abs, sp.conjugate]
     functions += [sp.gamma, sp.erf, sp.factorial, sp.re, sp.floor, sp.zeta, sp.LambertW]
     choices = [

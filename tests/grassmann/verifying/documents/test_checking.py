@@ -56,7 +56,7 @@ def test_each_link_is_judged_alone():
         r"\[ S = m\theta\eta \] \[ S = m\eta\theta \]",
         r"\[ f(\eta) = a + b\eta \] \[ \int d\eta f(\eta) = a \]",
         r"\[ p(x=1) = \theta\eta \] \[ 2 p(x = 1) = \theta\eta \]",
-        r"\[ \frac{1}{Z_1} e^{H(1)} \equiv e^{\theta\eta} \] \[ \frac{1}{Z_1} e^{H(1)} = 1 \]",
+        r"\[ e^{H(1)} / Z_1 \equiv e^{\theta\eta} \] \[ e^{H(1)} / Z_1 = e^{\eta\theta} \]",
         r"\begin{align} \theta\eta\xi &= \xi \\ & \quad \eta\theta \end{align}",
     ],
 )
