@@ -86,10 +86,10 @@ def display(render: Callable[[Style], str]) -> Display:
 
 def render_matrix(matrix: sp.MatrixExpr, style: Style) -> str:
     words = words_of(matrix)
-    return join_terms(
-        render_scaled(words[word], _letters(word, style) or ["I"], style)
-        for word in reading_order(words)
-    )
+    order = reading_order(words)
+    if words.get(()) == 1 and words[order[0]].could_extract_minus_sign():  # I − A, and not −A + I
+        order = [(), *order[:-1]]
+    return join_terms(render_scaled(words[w], _letters(w, style) or ["I"], style) for w in order)
 
 
 def render_between(left: str, matrix: sp.MatrixExpr, right: str, style: Style) -> str:
@@ -157,7 +157,8 @@ def render_scaled(scalar: sp.Expr, factors: Iterable[str], style: Style) -> str:
     product = " ".join(filter(None, factors))
     if scalar in (1, -1):
         return product if scalar == 1 else "-" + product
-    return f"{_bracketed(scalar, style)} {product}"
+    shown = _bracketed(scalar, style) if scalar.is_Add else render_scalar(scalar, style)
+    return f"{shown} {product}"
 
 
 def _bracketed(scalar: sp.Expr, style: Style) -> str:
