@@ -1,5 +1,11 @@
-"""The paper's joint, marginal and conditional formulas, derived for every number of variables."""
+"""The paper's formulas, and those of a field, derived for every number of variables."""
 
-from binarydist.symbolic.any_dimension import conditional, joint, marginal
+from binarydist.symbolic.any_dimension import (
+    conditional,
+    generating_function,
+    joint,
+    marginal,
+    tilt,
+)
 
-__all__ = ["conditional", "joint", "marginal"]
+__all__ = ["conditional", "generating_function", "joint", "marginal", "tilt"]

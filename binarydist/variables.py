@@ -107,10 +107,14 @@ class Variables:
         if not isinstance(given, Mapping):
             raise InputTypeError(f"expected a mapping of variables to 0 or 1, not {given!r}")
         pairs = zip(self.indices(list(given)), given.values(), strict=True)
-        return dict(sorted((index, self._bit(index, value)) for index, value in pairs))
+        return dict(sorted((index, self.bit(index, value)) for index, value in pairs))
 
     def state(self, values: Iterable[Any]) -> State:
         """One full state, checked. A mapping or a labelled series is matched by name."""
+        return tuple(self.bit(index, value) for index, value in enumerate(self.entries(values)))
+
+    def entries(self, values: Iterable[Any]) -> list[Any]:
+        """A value for each variable, in their order."""
         if isinstance(values, str | Set) or not isinstance(values, Iterable):
             raise InputTypeError(f"a state is a list of 0 and 1, not {values!r}")
         if labels := self.labels_of(values):
@@ -118,7 +122,7 @@ class Variables:
         entries = list(values)
         if len(entries) != len(self):
             raise InputError(f"a state has {len(self)} entries, but this one has {len(entries)}")
-        return tuple(self._bit(index, value) for index, value in enumerate(entries))
+        return entries
 
     def labels_of(self, X: Any) -> list[Any]:
         """The names that the input gives its columns, or none if they go by position."""
@@ -159,7 +163,8 @@ class Variables:
         """An event as text, such as ``x1=0, x3=1``."""
         return ", ".join(f"{self.names[index]}={value}" for index, value in evidence.items())
 
-    def _bit(self, index: int, value: Any) -> int:
+    def bit(self, index: int, value: Any) -> int:
+        """The value of one variable, checked."""
         if getattr(value, "ndim", 0) or value not in (0, 1):
             raise InputError(f"{self.names[index]} must be 0 or 1, not {_plain(value)!r}")
         return int(value == 1)

@@ -1,11 +1,11 @@
 """What the cross-check asks. Each query can be put to an exact model and to a numeric one.
 
-An exact model is a `SymbolicBinary` or `StateSums`. Queries that need a whole table go to the
+An exact model is `Evaluated` or `StateSums`. Queries that need a whole table go to the
 marginal of the first few variables; those that the table is derived by go to the full model.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations
 from operator import methodcaller
 from typing import Any, NamedTuple
@@ -15,9 +15,9 @@ import sympy as sp
 
 from binarydist.checking.sums import StateSums
 from binarydist.numeric import GrassmannBinary
-from binarydist.variables import State, Variables, all_states
+from binarydist.variables import Variables, all_states
 
-SMALL_P = 6
+SMALL_P, GENERIC_P = 6, 3
 # Past this many variables an integral takes long, and a few states stand for all.
 ALL_STATES_P, SOME_STATES = 8, 8
 # Floats cannot tell a rarer event from an impossible one.
@@ -52,8 +52,12 @@ def queries(truth: StateSums, variables: Variables) -> Iterator[Query]:
     for query in (
         *_moments(small_truth, small_variables),
         *_whole_table(small_truth, small_variables),
+        *_fields(small_variables),
     ):
         yield _on_marginal(query, small)
+    few = small[:GENERIC_P]
+    for query in _generic(truth.marginal(few), variables.select(few)):
+        yield _on_marginal(query, few)
 
 
 def _on_marginal(query: Query, keep: list[int]) -> Query:
@@ -98,12 +102,13 @@ def _joint(variables: Variables) -> Iterator[Query]:
 
 def _marginal(variables: Variables, keep: list[int]) -> Iterator[Query]:
     labels = _table_labels(variables, keep)
-    rows = np.full((2 ** len(keep), len(variables)), np.nan)
-    rows[:, keep] = list(all_states(len(keep)))
+    events = (dict(zip(keep, x, strict=True)) for x in all_states(len(keep)))
+    states = [[event.get(i) for i in range(len(variables))] for event in events]
+    rows = np.array(states, dtype=float)
     yield Query(
         "marginal",
         labels * 2,
-        lambda model: 2 * model.marginal(keep).table(),
+        lambda model: [*model.marginal(keep).table(), *map(model.pmf, states)],
         lambda model: [*model.marginal(keep).table(), *model.pmf(rows)],
     )
 
@@ -177,12 +182,7 @@ def _whole_table(truth: StateSums, variables: Variables) -> Iterator[Query]:
     labels = _table_labels(variables, range(p))
     uniform = GrassmannBinary(np.eye(p) / 2, names=variables.names)
     yield _both("flipped", labels, lambda model: model.flip(odd).table())
-    yield Query(
-        "count",
-        [f"P({k} ones)" for k in range(p + 1)],
-        lambda model: _counts(dict(zip(states, model.table(), strict=True)), p),
-        lambda model: model.count_pmf(),
-    )
+    yield _both("count", [f"P({k} ones)" for k in range(p + 1)], methodcaller("count_pmf"))
     yield Query(
         "entropy and mode",
         ["entropy", "KL from the uniform", "P(mode)"],
@@ -196,6 +196,39 @@ def _whole_table(truth: StateSums, variables: Variables) -> Iterator[Query]:
     yield _draws(variables, {})
     if p > 1:
         yield _draws(variables, {0: int(bool(truth.mean()[0] > sp.S.Half))})
+
+
+def _fields(variables: Variables) -> Iterator[Query]:
+    p = len(variables)
+    t = [sp.Rational(i + 2, 1 + 6 * (i % 2)) for i in range(p)]
+    h = [sp.log(t_i) for t_i in t]
+    points = [t, [-t_i for t_i in t], [sp.S.Zero, *t[1:]]]
+    yield Query(
+        "generating function",
+        [f"G({', '.join(map(str, point))})" for point in points],
+        lambda model: map(model.generating_function, points),
+        lambda model: model.generating_function(np.array(points, dtype=float)),
+    )
+    yield Query(
+        "tilted",
+        _table_labels(variables, range(p)),
+        lambda model: model.tilt(h).table(),
+        lambda model: model.tilt([*map(float, h)]).table(),
+    )
+
+
+def _generic(truth: StateSums, variables: Variables) -> Iterator[Query]:
+    """Formulas in generic symbols, which get their numbers only at the end."""
+    p, names = truth.p, variables.names
+    labels = _table_labels(variables, range(p)) + [f"P({k} ones)" for k in range(p + 1)]
+    labels += [f"covariance({first}, {second})" for first in names for second in names]
+
+    def ask(model: Any) -> list[Any]:
+        return [*model.table(), *model.count_pmf(), *np.array(model.cov()).ravel()]
+
+    yield Query("formulas in Sigma", labels, lambda model: ask(model.in_symbols("sigma")), ask)
+    if truth.pmf([1] * p):
+        yield Query("formulas in Lambda", labels, lambda m: ask(m.in_symbols("precision")), ask)
 
 
 def _from_precision(model: GrassmannBinary) -> Iterable[float]:
@@ -216,10 +249,6 @@ def _draws(variables: Variables, evidence: dict[int, int]) -> Query:
         lambda model: _replayed_draws(model.conditional(evidence).table(), len(rest)),
         lambda model: model.sample(_DRAWS, rng=0, given=evidence)[:, rest].ravel(),
     )
-
-
-def _counts(table: Mapping[State, sp.Expr], p: int) -> list[sp.Expr]:
-    return [sum(chance for x, chance in table.items() if sum(x) == k) for k in range(p + 1)]
 
 
 def _information(table: list[sp.Expr]) -> list[Any]:

@@ -11,8 +11,9 @@ import sympy as sp
 from binarydist.numeric.display import aligned
 
 SUMS, COMPILED = "sums", "compiled"
+OTHER_FORMS = "compact", "determinant"
 _ROWS_SHOWN = {"joint": 32, "marginal": 12, "conditional": 16}
-_MISMATCHES_SHOWN = 20
+_MISMATCHES_SHOWN, _FEW_MISMATCHES = 20, 5
 _LONGEST_FRACTION = 32
 
 
@@ -32,17 +33,17 @@ class Row:
 
     @property
     def mismatches(self) -> list[str]:
-        """The routes that disagree. The sums are exact, and get no tolerance."""
+        """The routes that disagree. Those that are exact get no tolerance."""
         return [
             route
             for route, error in self.errors.items()
-            if error > (0 if route == SUMS else self.tolerance)
+            if error > (0 if route in (SUMS, *OTHER_FORMS) else self.tolerance)
         ]
 
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """`ok` if all routes agree. `str` shows them side by side."""
+    """`ok` if all routes agree. `str` shows a screen of them side by side, and `details` more."""
 
     rows: Sequence[Row]
 
@@ -62,9 +63,20 @@ class Report:
         return f"<crosscheck: {self._verdict()}>"
 
     def __str__(self) -> str:
-        blocks = [self._side_by_side(section, most) for section, most in _ROWS_SHOWN.items()]
-        blocks += [self._summary(), self._mismatches(), self._verdict()]
-        return "\n\n".join(filter(None, blocks))
+        few = [row for section in _ROWS_SHOWN for row in _few(self._distinct(section))]
+        summary = self._summary({f"{len(self._sections)} kinds of query": self.rows})
+        blocks = [_side_by_side("probability", few), summary, self._mismatches(_FEW_MISMATCHES)]
+        return "\n\n".join(filter(None, [*blocks, self._verdict()]))
+
+    def details(self) -> str:
+        """The probabilities at length, and the largest difference for each kind of query."""
+        blocks = []
+        for section, most in _ROWS_SHOWN.items():
+            rows = self._distinct(section)
+            more = f"\n… and {len(rows) - most} more" if len(rows) > most else ""
+            blocks.append(_side_by_side(section, rows[:most]) + more if rows else "")
+        blocks += [self._summary(self._sections), self._mismatches(_MISMATCHES_SHOWN)]
+        return "\n\n".join(filter(None, [*blocks, self._verdict()]))
 
     @cached_property
     def _sections(self) -> dict[str, list[Row]]:
@@ -78,34 +90,42 @@ class Report:
         outcome = f"MISMATCH in {wrong} of" if wrong else "OK: all routes agree on"
         return f"{outcome} {len(self.rows)} values; largest difference {self.max_error:.1e}"
 
-    def _side_by_side(self, section: str, most: int) -> str:
+    def _distinct(self, section: str) -> list[Row]:
         rows: dict[str, Row] = {}
         for row in self._sections.get(section, ()):
             rows.setdefault(row.label, row)
-        lines = [[section, "by integration", "as a decimal", "compiled path", "difference"]]
-        for row in list(rows.values())[:most]:
-            exact = str(row.integral) if _is_short(row.integral) else "(a long fraction)"
-            decimals = (f"{float(value):.15f}" for value in (row.integral, row.values[COMPILED]))
-            lines.append([row.label, exact, *decimals, f"{row.errors[COMPILED]:.1e}"])
-        more = f"\n… and {len(rows) - most} more" if len(rows) > most else ""
-        return aligned(lines) + more if rows else ""
+        return list(rows.values())
 
-    def _summary(self) -> str:
+    def _summary(self, groups: Mapping[str, Sequence[Row]]) -> str:
         routes = list(self.rows[0].values)
-        lines = [["largest difference from the integrals", "values", *routes]]
-        for section, rows in self._sections.items():
+        lines = [["largest difference", "values", *routes]]
+        for name, rows in groups.items():
             worst = (max(row.errors[route] for row in rows) for route in routes)
-            lines.append([section, str(len(rows)), *(f"{e:.1e}" if e else "0" for e in worst)])
+            lines.append([name, str(len(rows)), *(f"{e:.1e}" if e else "0" for e in worst)])
         return aligned(lines)
 
-    def _mismatches(self) -> str:
+    def _mismatches(self, most: int) -> str:
         lines = [
             [f"{row.section}: {row.label}", route, *map(_digits, (row.integral, row.values[route]))]
             for row in self.rows
             for route in row.mismatches
         ]
         header = ["mismatch", "route", "by integration", "by that route"]
-        return aligned([header, *lines[:_MISMATCHES_SHOWN]]) if lines else ""
+        return aligned([header, *lines[:most]]) if lines else ""
+
+
+def _few(rows: list[Row]) -> list[Row]:
+    """The first, the last, and one from between."""
+    return [rows[i] for i in sorted({0, 3 * len(rows) // 10, len(rows) - 1})] if rows else []
+
+
+def _side_by_side(title: str, rows: list[Row]) -> str:
+    lines = [[title, "by integration", "as a decimal", "compiled path", "difference"]]
+    for row in rows:
+        exact = str(row.integral) if _is_short(row.integral) else "(a long fraction)"
+        decimals = (f"{float(value):.15f}" for value in (row.integral, row.values[COMPILED]))
+        lines.append([row.label, exact, *decimals, f"{row.errors[COMPILED]:.1e}"])
+    return aligned(lines)
 
 
 def _distance(integral: Any, value: Any) -> float:

@@ -6,15 +6,15 @@ from typing import Any
 
 import sympy as sp
 
+from binarydist.checking.evaluated import Evaluated
 from binarydist.checking.queries import Query, queries
-from binarydist.checking.report import SUMS, Report, Row
+from binarydist.checking.report import OTHER_FORMS, SUMS, Report, Row
 from binarydist.checking.sums import StateSums
 from binarydist.errors import BinaryDistError, InputError, TooLargeError
 from binarydist.numeric import GrassmannBinary
 from binarydist.numeric.distribution import on_path
 from binarydist.numeric.inputs.parameter import square_matrix
 from binarydist.numeric.kernels.paths import PATHS
-from binarydist.symbolic import SymbolicBinary
 from binarydist.symbolic.matrices import exact_matrix
 from binarydist.variables import Variables
 
@@ -37,12 +37,13 @@ def compare_routes(sigma: Any, names: Iterable[str] | None) -> Report:
         )
     model = GrassmannBinary(sigma, names)
     exact = exact_matrix(sigma, "Σ").applyfunc(_as_rational)
-    integrals, sums = SymbolicBinary(exact), StateSums.of(exact)
+    integrals, sums = Evaluated.of(exact, "expanded"), StateSums.of(exact)
+    exact_routes = {SUMS: sums} | {form: Evaluated.of(exact, form) for form in OTHER_FORMS}
     paths = {path: on_path(model, path) for path in PATHS}
 
     rows = []
     for query in queries(sums, Variables(model.names)):
-        answers = {SUMS: list(query.exact(sums))}
+        answers = {route: list(query.exact(each)) for route, each in exact_routes.items()}
         answers |= {path: _numeric_answers(query, forced) for path, forced in paths.items()}
         tolerance = TOLERANCE + _ROUNDING / query.divisor
         columns = zip(query.labels, query.exact(integrals), *answers.values(), strict=True)

@@ -5,6 +5,7 @@ It shares no mathematics with the integrals or with the numeric side. Each query
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from math import prod
 from typing import Self
 
@@ -33,8 +34,9 @@ class StateSums:
             probabilities[x] = fmpq_mat([(zeros, ones)[x[j]][j] for j in range(p)]).det()
         return cls(probabilities)
 
-    def pmf(self, x: Sequence[int]) -> sp.Rational:
-        return _rational(self._probabilities[tuple(x)])
+    def pmf(self, x: Sequence[int | None]) -> sp.Rational:
+        where = tuple(slice(None) if x_i is None else x_i for x_i in x)
+        return _rational(np.sum(self._probabilities[where]))
 
     def table(self) -> list[sp.Rational]:
         return [self.pmf(x) for x in all_states(self.p)]
@@ -50,6 +52,25 @@ class StateSums:
 
     def flip(self, variables: Iterable[int]) -> Self:
         return type(self)(np.flip(self._probabilities, tuple(variables)))
+
+    def tilt(self, h: Sequence[sp.Expr]) -> Self:
+        weights = self._weighted([sp.exp(h_i) for h_i in h])
+        return type(self)(weights / weights.sum())
+
+    def generating_function(self, t: Sequence[sp.Rational]) -> sp.Rational:
+        return _rational(self._weighted(t).sum())
+
+    def count_pmf(self) -> list[sp.Rational]:
+        counts = np.indices(self._probabilities.shape).sum(axis=0)
+        return [_rational(self._probabilities[counts == k].sum()) for k in range(self.p + 1)]
+
+    def in_symbols(self, parameter: str) -> Self:
+        """Numbers are all that this route has."""
+        return self
+
+    def _weighted(self, t: Sequence[sp.Rational]) -> NDArray:
+        factors = [np.array([fmpq(1), fmpq(t_i.p, t_i.q)]) for t_i in t]
+        return self._probabilities * reduce(np.multiply.outer, factors)
 
     def mean(self) -> sp.Matrix:
         return sp.Matrix([self.marginal([i]).pmf([1]) for i in range(self.p)])

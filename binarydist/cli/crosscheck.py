@@ -3,6 +3,7 @@
 examples:
   binarydist crosscheck              the paper's 5 x 5 matrix
   binarydist crosscheck sigma.csv    your own
+  binarydist crosscheck --all        with every kind of query
 
 The exit code is 0 if all agree, 1 on a mismatch and 2 for bad input.
 """
@@ -16,6 +17,9 @@ MISMATCH = 1
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", help="a file with the matrix Sigma, or - to pipe it in")
+    parser.add_argument(
+        "--all", action="store_true", help="print more rows, and the summary for each kind of query"
+    )
     options.add_marginal(parser)
     options.add_file_options(parser)
 
@@ -33,5 +37,6 @@ def run(arguments: argparse.Namespace) -> int:
     keep = variables.indices(options.listed(arguments.marginal) or variables.names)
     report = crosscheck([[sigma[i][j] for j in keep] for i in keep], variables.select(keep).names)
     source = arguments.file or "T. Arai, Phys. Rev. E 103, 062104 (2021)"
-    print(f"Sigma from {source}\nvariables: {', '.join(variables.select(keep).names)}\n\n{report}")
+    print(f"Sigma from {source}\nvariables: {', '.join(variables.select(keep).names)}\n")
+    print(report.details() if arguments.all else report)
     return 0 if report.ok else MISMATCH

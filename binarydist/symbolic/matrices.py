@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 
 from binarydist.errors import InputError, InputTypeError, TooLargeError
+from grassmann.algebra.scalars.decimals import without_floats
 
 MOST_GENERIC_VARIABLES = 64
 _NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
@@ -41,11 +42,13 @@ def exact_matrix(matrix: Any, letter: str) -> sp.ImmutableMatrix:
         raise InputTypeError(f"expected a number of variables or a square matrix, not {matrix!r}")
     if array.ndim != 2 or array.shape[0] != array.shape[1]:
         raise InputError(f"{letter} must be a square matrix, but its shape is {array.shape}")
-    entries = [_exact(entry, f"{letter}[{i}, {j}]") for (i, j), entry in np.ndenumerate(array)]
+    entries = [
+        exact_scalar(entry, f"{letter}[{i}, {j}]") for (i, j), entry in np.ndenumerate(array)
+    ]
     return sp.ImmutableMatrix(*array.shape, entries)
 
 
-def _exact(entry: Any, place: str) -> sp.Expr:
+def exact_scalar(entry: Any, place: str) -> sp.Expr:
     if not isinstance(entry, sp.Expr | Complex | Decimal):
         raise InputTypeError(f"{place} must be a number or a SymPy expression, not {entry!r}")
     value = sp.S(int(entry) if isinstance(entry, bool) else entry)
@@ -54,11 +57,4 @@ def _exact(entry: Any, place: str) -> sp.Expr:
         raise InputError(f"{place} is {shown}, but every entry must be finite")
     if not value.is_commutative:
         raise InputTypeError(f"{place} must commute, and {value} does not")
-    return value.xreplace({number: _decimal(number) for number in value.atoms(sp.Float)})
-
-
-def _decimal(number: sp.Float) -> sp.Rational:
-    is_double = sp.Float(float(number)) == number
-    return sp.Rational(
-        *Decimal(repr(float(number)) if is_double else str(number)).as_integer_ratio()
-    )
+    return without_floats(value)

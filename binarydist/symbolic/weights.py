@@ -8,7 +8,7 @@ delta function. So the two forms differ only in that 1 and θ̄ᵢθᵢ change p
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
@@ -19,7 +19,8 @@ import sympy as sp
 import grassmann as gr
 
 # A function of one binary variable, as its values at 0 and at 1.
-Function = tuple[gr.Element | int, gr.Element | int]
+Scalar = gr.Element | sp.Expr | int
+Function = tuple[Scalar, Scalar]
 ONE: Function = (1, 1)
 
 
@@ -41,6 +42,18 @@ class Weight(ABC):
         bar, theta = gr.pairs(cls.generator_name, matrix.rows)
         return cls(bar, theta, gr.exp(bar @ matrix @ theta))
 
+    @classmethod
+    def absorbed(cls, column: sp.Matrix, j: int, f: Function) -> list[sp.Expr]:
+        """Column j of the action's matrix, once the insertion for f(xⱼ) is moved into the action.
+
+        Under the integral, (c + dθ̄ⱼθⱼ)·exp(S) is exp(S + dθ̄ⱼθⱼ) with cθⱼ for θⱼ in S.
+        """
+        bar, theta = gr.pairs(cls.generator_name, column.rows)
+        insertion = cls(bar, theta, gr.Element(1))._insertion(j, *f)
+        S = bar @ list(column) * (insertion.body * theta[j]) if insertion.body else 0
+        action = S + insertion.soul
+        return [action.coeff(each * theta[j]) for each in bar]
+
     @abstractmethod
     def one(self, i: int) -> gr.Element:
         """The insertion that sums over xᵢ."""
@@ -52,6 +65,10 @@ class Weight(ABC):
     @abstractmethod
     def flipped(self, i: int) -> Self:
         """The weight with 1 − xᵢ for xᵢ."""
+
+    @abstractmethod
+    def tilted(self, i: int, t: sp.Expr) -> Self:
+        """The weight times t to the power xᵢ."""
 
     def sum_over(self, variables: Iterable[int], functions: Mapping[int, Function]) -> gr.Element:
         """The sum over the states of some variables, of the weight times ∏fᵢ(xᵢ)."""
@@ -100,7 +117,7 @@ class Weight(ABC):
             p, p, lambda i, j: (_integrate(bar[j] * theta[i] * self.value, bar, theta) / Z).body
         )
 
-    def _insertion(self, i: int, at_0: gr.Element | int, at_1: gr.Element | int) -> gr.Element:
+    def _insertion(self, i: int, at_0: Scalar, at_1: Scalar) -> gr.Element:
         return at_0 * (self.one(i) - self.x(i)) + at_1 * self.x(i)
 
 
@@ -123,6 +140,11 @@ class PrecisionWeight(Weight):
         value = _integrate(kernel * self.value, self.bar[[i]], self.theta[[i]])
         return type(self)(self.bar, self.theta, value.subs({new_bar: bar, new: theta}))
 
+    def tilted(self, i: int, t: sp.Expr) -> Self:
+        # Insert 1 + (t − 1)θ̄θ. Then xᵢ is tθ̄θ, so take tθ as the new θ.
+        value = (self._insertion(i, 1, t) * self.value).subs({self.theta[i]: self.theta[i] / t})
+        return type(self)(self.bar, self.theta, value)
+
 
 class SigmaWeight(Weight):
     """The generating function exp(η̄Ση)."""
@@ -139,6 +161,17 @@ class SigmaWeight(Weight):
         # 1 − xᵢ is η̄η − 1 = −exp(−η̄η), and turning η round takes off the sign.
         value = (gr.exp(-self.one(i)) * self.value).subs({self.theta[i]: -self.theta[i]})
         return type(self)(self.bar, self.theta, value)
+
+    def tilted(self, i: int, t: sp.Expr) -> Self:
+        # Every mean with xᵢ in it gains the factor t, and every other gains (t − 1)xᵢ.
+        with_x = _integrate(self.value, self.bar[[i]], self.theta[[i]])
+        value = self.value.subs({self.bar[i]: t * self.bar[i]}) + (t - 1) * with_x
+        return type(self)(self.bar, self.theta, value)
+
+
+def gaussian_integral(rows: Sequence[Sequence[sp.Expr]]) -> gr.Element:
+    """∫exp(θ̄Mθ), for the matrix with these rows."""
+    return PrecisionWeight.gaussian(sp.Matrix(rows)).Z
 
 
 def _integrate(f: gr.Element, bar: gr.Vector, theta: gr.Vector) -> gr.Element:

@@ -14,7 +14,7 @@ from sympy.printing.numpy import NumPyPrinter
 
 from binarydist.errors import InputError
 from binarydist.symbolic.export.formulas import Argument, Formulas
-from binarydist.symbolic.export.sharing import Program, share
+from binarydist.symbolic.export.sharing import Det, Program, share
 from grassmann.algebra.names import GREEK
 
 _IDENTIFIER = re.compile("[A-Za-z][A-Za-z0-9_]*")
@@ -25,6 +25,39 @@ _TAKEN_IN_C = {
     *known_functions_C99,
     *["abs", "asm", "bool", "cbrt", "fabs", "false", "main", "pow", "sqrt", "true", "typeof"],
 }
+
+_NUMPY_DETERMINANT = """\
+def _det(*rows):
+    entries = numpy.stack(numpy.broadcast_arrays(*(x for row in rows for x in row)), axis=-1)
+    return numpy.linalg.det(entries.reshape(*entries.shape[:-1], len(rows), len(rows)))
+
+"""
+_C_DETERMINANT = """\
+/* Gaussian elimination with row pivoting. It overwrites the n x n matrix a. */
+static double NAME(int n, double *a)
+{
+    double det = 1.0;
+    for (int k = 0; k < n; k++) {
+        int best = k;
+        for (int i = k + 1; i < n; i++)
+            if (!(fabs(a[i*n + k]) <= fabs(a[best*n + k])))
+                best = i;
+        const double pivot = a[best*n + k];
+        if (pivot == 0.0)
+            return 0.0;
+        det *= best == k ? pivot : -pivot;
+        for (int j = k; j < n; j++) {
+            const double entry = a[best*n + j];
+            a[best*n + j] = a[k*n + j];
+            a[k*n + j] = entry/pivot;
+        }
+        for (int i = k + 1; i < n; i++)
+            for (int j = k + 1; j < n; j++)
+                a[i*n + j] -= a[i*n + k]*a[k*n + j];
+    }
+    return det;
+}
+"""
 
 
 class _Doubles:
@@ -52,7 +85,13 @@ def numpy_source(formulas: Formulas, function: str, arguments: list[Argument]) -
     _check_function_name(function, _TAKEN_IN_PYTHON, "Python")
     names = _identifiers(arguments, "", _TAKEN_IN_PYTHON)
     program = _program(formulas, arguments, names, lambda index, _: _numpy_index(index))
-    code = _NumPy().doprint
+    printer = _NumPy()
+
+    def code(value: sp.Expr) -> str:
+        if not isinstance(value, Det):
+            return printer.doprint(value)
+        return "_det(" + "".join(f"\n        [{row}]," for row in _rows(value, code)) + "\n    )"
+
     body = ['"""Leading axes of the arguments are broadcast, and lead the result."""']
     body += [f"# {line}" for line in _description(formulas, arguments, names, "The result")]
     for name, (_, shape, _) in zip(names, arguments, strict=True):
@@ -69,7 +108,10 @@ def numpy_source(formulas: Formulas, function: str, arguments: list[Argument]) -
     for index, value in zip(_indices(formulas.shape), program.results, strict=True):
         body.append(f"out{_numpy_index(index)} = {code(value)}")
     body.append("return out" if formulas.shape else "return out[()]")
-    return "\n".join(["import numpy\n\n", f"def {function}({', '.join(names)}):", *_indent(body)])
+    helpers = [_NUMPY_DETERMINANT] * _has_determinant(program)
+    return "\n".join(
+        ["import numpy\n\n", *helpers, f"def {function}({', '.join(names)}):", *_indent(body)]
+    )
 
 
 def c_source(formulas: Formulas, function: str, arguments: list[Argument]) -> str:
@@ -78,7 +120,16 @@ def c_source(formulas: Formulas, function: str, arguments: list[Argument]) -> st
     # The prefix keeps an argument apart from every macro, such as NAN, M_PI or linux.
     names = _identifiers(arguments, "in_", set())
     program = _program(formulas, arguments, names, lambda _, position: f"[{position}]")
-    code = _C({"math_macros": {}}).doprint
+    printer, det = _C({"math_macros": {}}), f"{function}_det"
+    while det in names:
+        det += "_"
+
+    def code(value: sp.Expr) -> str:
+        if not isinstance(value, Det):
+            return printer.doprint(value)
+        rows = [f"\n        {row}," for row in _rows(value, code)]
+        return f"{det}({len(rows)}, (double[]){{{''.join(rows)}\n    }})"
+
     body = [f"const double {symbol} = {code(value)};" for symbol, value in program.steps]
     body += [f"out[{i}] = {code(value)};" for i, value in enumerate(program.results)]
     used = set(_IDENTIFIER.findall(" ".join(body)))
@@ -93,6 +144,7 @@ def c_source(formulas: Formulas, function: str, arguments: list[Argument]) -> st
     return "\n".join(
         [
             "#include <math.h>\n",
+            *[_C_DETERMINANT.replace("NAME", det)] * _has_determinant(program),
             "/* " + "\n   ".join(description) + " */",
             f"void {function}({', '.join([*declared, 'double *out'])})",
             "{",
@@ -114,6 +166,14 @@ def _program(
         for position, (index, variable) in enumerate(zip(_indices(shape), variables, strict=True))
     }
     return share(formulas.entries, inputs)
+
+
+def _has_determinant(program: Program) -> bool:
+    return any(isinstance(value, Det) for _, value in program.steps)
+
+
+def _rows(det: Det, code: Callable[[sp.Expr], str]) -> list[str]:
+    return [", ".join(map(code, row)) for row in det.rows()]
 
 
 def _check_function_name(name: object, taken: set[str], language: str) -> None:
@@ -149,13 +209,12 @@ def _description(
             lines.append(f"{name} is the {_size(argument.shape)} matrix {_quoted(argument.name)}.")
         elif argument.name != name.removeprefix("in_"):
             lines.append(f"{name} is {_quoted(argument.name)}.")
+    given = ", ".join(f"{_quoted(name)} = {value}" for name, value in formulas.given.items())
     if formulas.names is None:
         return [*lines, f"{result} is of size {_size(formulas.shape or (1,))}."]
-    given = ", ".join(f"{_quoted(name)} = {value}" for name, value in formulas.given.items())
     return [
         *lines,
-        f"{result} holds the {len(formulas.entries)} probabilities of the states "
-        "00..0, 00..1, ..., 11..1",
+        f"{result} holds {formulas.quantity.words.format(len(formulas.entries))}",
         f"of ({', '.join(map(_quoted, formulas.names))})" + (f", given {given}." if given else "."),
     ]
 

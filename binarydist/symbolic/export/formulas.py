@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from numbers import Number
 from typing import Any, NamedTuple, Self
 
@@ -11,6 +12,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 from binarydist.errors import InputError, InputTypeError
 from binarydist.symbolic.distribution import SymbolicBinary
+from binarydist.symbolic.export.quantities import QUANTITIES, Quantity, Spelling
 
 
 class Argument(NamedTuple):
@@ -34,24 +36,26 @@ class Argument(NamedTuple):
 
 @dataclass(frozen=True)
 class Formulas:
-    """Formulas row by row. A table also has its variables' names and what it is conditioned on."""
+    """Formulas row by row. Those of a model also say what they are, of what, and given what."""
 
     entries: list[sp.Expr]
     shape: tuple[int, ...]
     names: tuple[str, ...] | None = None
     given: Mapping[str, Any] = field(default_factory=dict)
     parameters: sp.ImmutableMatrix | None = None
+    quantity: Quantity = QUANTITIES["table"]
 
     @classmethod
-    def table(cls, model: SymbolicBinary, given: Mapping[str, Any]) -> Self:
-        return cls(model.table(), (2**model.p,), model.names, given, model.parameters)
+    def of(cls, model: SymbolicBinary, quantity: Quantity, given: Mapping[str, Any]) -> Self:
+        found = cls.read(quantity.ask(model))
+        return cls(found.entries, found.shape, model.names, given, model.parameters, quantity)
 
     @classmethod
     def read(cls, value: Any) -> Self:
         if isinstance(value, cls):
             return value
         if isinstance(value, SymbolicBinary):
-            return cls.table(value, {})
+            return cls.of(value, QUANTITIES["table"], {})
         if _has_entries(value):
             return cls(list(map(_formula, sp.Matrix(value))), tuple(map(int, value.shape)))
         if isinstance(value, list | tuple):
@@ -61,7 +65,19 @@ class Formulas:
     @property
     def function(self) -> str:
         """The name of the generated function, unless the user gives one."""
-        return "formula" if self.names is None else "table"
+        return "formula" if self.names is None else self.quantity.function
+
+    def labelled(self, spelling: Spelling) -> list[tuple[str, sp.Expr]]:
+        """Each formula of a model with its left side, such as P(x1=0 | x2=1)."""
+        names = [spelling.name(name) for name in self.names or ()]
+        given = spelling.event({spelling.name(name): value for name, value in self.given.items()})
+        return [
+            (spelling.label(*label, given), formula)
+            for label, formula in zip(
+                self.quantity.labels(names, spelling), self.entries, strict=True
+            )
+            if label
+        ]
 
     def signature(self, arguments: Iterable[Any] | None) -> list[Argument]:
         """The arguments that were asked for, or the usual ones."""
@@ -78,14 +94,29 @@ class Formulas:
         return found
 
     def _usual_arguments(self) -> list[Any]:
-        matrix = self.parameters
+        matrix, symbols = self.parameters, _symbols_in(self.entries)
         if matrix and all(map(is_variable, matrix)) and len(set(matrix)) == len(matrix):
-            return [matrix]
-        # A model keeps one signature, whichever of its symbols a marginal has lost.
-        symbols = sp.Tuple(*(self.entries if matrix is None else matrix)).free_symbols
+            return [matrix, *_by_name(symbols - matrix.free_symbols)]
         if any(each.is_Matrix and not _has_entries(each) for each in symbols):
             raise InputError("code needs matrices of definite size: use `blocks.concrete` first")
-        return sorted(symbols, key=lambda symbol: (symbol.name, sp.srepr(symbol)))
+        # A model keeps one signature, whichever of its symbols a marginal has lost.
+        return _by_name(symbols if matrix is None else symbols | matrix.free_symbols)
+
+
+def _symbols_in(formulas: Iterable[sp.Expr]) -> set[sp.Basic]:
+    """As `free_symbols`, but a determinant that stands in many places is searched once."""
+
+    @cache
+    def symbols(x: sp.Basic) -> set[sp.Basic]:
+        if isinstance(x, sp.Add | sp.Mul | sp.Pow | sp.Determinant | sp.Tuple | sp.ImmutableMatrix):
+            return set().union(*map(symbols, x.args))
+        return x.free_symbols
+
+    return set().union(*map(symbols, formulas))
+
+
+def _by_name(symbols: set[sp.Basic]) -> list[sp.Basic]:
+    return sorted(symbols, key=lambda symbol: (symbol.name, sp.srepr(symbol)))
 
 
 def is_variable(value: object) -> bool:

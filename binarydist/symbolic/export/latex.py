@@ -1,37 +1,42 @@
-"""LaTeX that needs only amsmath, with long formulas broken between their terms."""
+"""LaTeX that needs only amsmath, with long formulas broken between their terms and factors."""
 
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import sympy as sp
 
 from binarydist.symbolic.export.formulas import Formulas
-from binarydist.variables import all_states
+from binarydist.symbolic.export.quantities import Spelling
 from grassmann.algebra.printing import scalar_latex
 from grassmann.derivation import words_latex
 
 _SYMBOLS_IN_A_ROW = 12
 
+# LaTeX that is not to be broken, and how many symbols wide it is.
+_Piece = tuple[str, int]
+
 
 def latex_source(formulas: Formulas) -> str:
-    """A table as an `align*` environment; anything else as an expression for math mode."""
+    """A model's formulas as an `align*` environment; others as an expression for math mode."""
     if formulas.names is None:
         if len(formulas.shape) == 2:
             return scalar_latex(sp.Matrix(*formulas.shape, formulas.entries))
         return scalar_latex(formulas.entries if formulas.shape else formulas.entries[0])
-    condition = rf" \mid {_event(formulas.given)}" if formulas.given else ""
     rows = []
-    for state, formula in zip(all_states(len(formulas.names)), formulas.entries, strict=True):
-        event = _event(dict(zip(formulas.names, state, strict=True)))
+    for label, formula in formulas.labelled(
+        Spelling(_name, r"\operatorname{{{}}}", " = ", r" \mid ")
+    ):
         first, *rest = _rows(formula)
-        rows += [f"&P({event}{condition})", rf"&\quad = {first}"]
-        rows += [rf"&\qquad {{}} {row}" for row in rest]
+        rows += [
+            "&" + _greek(label),
+            rf"&\quad = {first}",
+            *(rf"&\qquad {{}} {row}" for row in rest),
+        ]
     return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
 
 
-def _event(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{_name(name)} = {value}" for name, value in values.items())
+def _greek(label: str) -> str:
+    return re.sub(r"^\\operatorname\{(Sigma|Lambda)\}", r"\\\1", label)
 
 
 def _name(name: str) -> str:
@@ -39,30 +44,62 @@ def _name(name: str) -> str:
     return scalar_latex(sp.Symbol(name)) if is_symbol else words_latex(name)
 
 
-def _rows(formula: sp.Expr) -> list[str]:
-    top, bottom = sp.fraction(formula)
-    if max(_width(top), _width(bottom)) <= _SYMBOLS_IN_A_ROW:
-        return [scalar_latex(formula)]
-    if bottom == 1:
-        return list(_sum_rows(top))
-    above, below = ("\n".join(_sum_rows(part)) for part in (top, bottom))
-    return f"\\bigl({above}\\bigr)\n\\big/ \\bigl({below}\\bigr)".splitlines()
-
-
-def _sum_rows(formula: sp.Expr) -> Iterator[str]:
-    first, *rest = formula.as_ordered_terms()
-    row, used = scalar_latex(first), _width(first)
-    for term in rest:
-        is_negative = term.could_extract_minus_sign()
-        signed = f"- {scalar_latex(-term)}" if is_negative else f"+ {scalar_latex(term)}"
-        used += _width(term)
+def _rows(formula: sp.Expr) -> Iterator[str]:
+    (row, used), *rest = _pieces(formula)
+    for latex, width in rest:
+        used += width
         if used > _SYMBOLS_IN_A_ROW:
             yield row
-            row, used = signed, _width(term)
+            row, used = latex, width
         else:
-            row += " " + signed
+            row += " " + latex
     yield row
 
 
+def _pieces(formula: sp.Expr) -> list[_Piece]:
+    width = _width(formula)
+    if width <= _SYMBOLS_IN_A_ROW or not (formula.is_Add or formula.is_Mul or formula.is_Pow):
+        return [(scalar_latex(formula), width)]
+    if formula.is_Add:
+        first, *rest = sorted(formula.as_ordered_terms(), key=_is_negative)
+        signed = [
+            _wrapped("- ", _factor(-x), "") if _is_negative(x) else _wrapped("+ ", _pieces(x), "")
+            for x in rest
+        ]
+        return _pieces(first) + [piece for term in signed for piece in term]
+    if _is_negative(formula):
+        return _wrapped("- ", _factor(-formula), "")
+    top, bottom = sp.fraction(formula)
+    if bottom != 1:
+        below = _bracketed(bottom) if bottom.is_Mul else _factor(bottom)
+        return _factor(top) + _wrapped(r"\big/ ", below, "")
+    if formula.is_Pow:
+        return _wrapped("", _bracketed(formula.base), f"^{{{scalar_latex(formula.exp)}}}")
+    first, *others = map(_factor, formula.as_ordered_factors())
+    return first + [piece for each in others for piece in _wrapped(r"\cdot ", each, "")]
+
+
+def _factor(formula: sp.Expr) -> list[_Piece]:
+    return _bracketed(formula) if formula.is_Add else _pieces(formula)
+
+
+def _bracketed(formula: sp.Expr) -> list[_Piece]:
+    return _wrapped(r"\bigl(", _pieces(formula), r"\bigr)")
+
+
+def _wrapped(before: str, pieces: list[_Piece], after: str) -> list[_Piece]:
+    pieces = [(before + pieces[0][0], pieces[0][1]), *pieces[1:]]
+    return [*pieces[:-1], (pieces[-1][0] + after, pieces[-1][1])]
+
+
+def _is_negative(term: sp.Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_negative)
+
+
 def _width(formula: sp.Basic) -> int:
-    return sum(part.is_Atom and part != -1 for part in sp.preorder_traversal(formula))
+    """About how many symbols stand side by side."""
+    if isinstance(formula, sp.Determinant) and isinstance(formula.arg, sp.MatrixBase):
+        return sum(max(map(_width, column)) for column in formula.arg.T.tolist()) + 1
+    if formula.is_Mul and (parts := sp.fraction(formula))[1] != 1:
+        return max(map(_width, parts))
+    return sum(map(_width, formula.args)) if formula.args else int(formula != -1)

@@ -2,12 +2,14 @@
 
 The formulas of a table are expanded determinants. Horner's rule, taken row by row, is Laplace's
 expansion: its inner sums are the minors, so remembering each sum shares them. For the table of
-six variables that leaves a quarter of the operations that `sympy.cse` leaves.
+six variables that leaves a quarter of the operations that `sympy.cse` leaves. A determinant
+that is not expanded stays one step, which the code works by elimination.
 """
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import count, groupby
+from math import isqrt
 from typing import NamedTuple
 
 import sympy as sp
@@ -24,6 +26,14 @@ FUNCTIONS = (
 _Term = tuple[tuple[int, ...], sp.Expr]
 
 
+class Det(sp.Function):
+    """The determinant of its arguments, which are a square matrix row by row."""
+
+    def rows(self) -> list[tuple[sp.Expr, ...]]:
+        size = isqrt(len(self.args))
+        return [self.args[i * size : (i + 1) * size] for i in range(size)]
+
+
 class Program(NamedTuple):
     steps: list[tuple[sp.Symbol, sp.Expr]]
     results: list[sp.Expr]
@@ -32,7 +42,8 @@ class Program(NamedTuple):
 def share(formulas: Iterable[sp.Expr], inputs: Mapping[sp.Expr, sp.Symbol]) -> Program:
     """Steps t0, t1, … and then the formulas, in the symbols that `inputs` gives the variables.
 
-    Only numbers, arithmetic and FUNCTIONS get through, so no name in a formula reaches the code.
+    Only numbers, arithmetic, determinants and FUNCTIONS get through, so no name in a formula
+    reaches the code.
     """
     graph = _Graph(inputs)
     results = [graph.value(formula) for formula in formulas]
@@ -45,6 +56,7 @@ def share(formulas: Iterable[sp.Expr], inputs: Mapping[sp.Expr, sp.Symbol]) -> P
     # SymPy would rewrite |f| in terms of f's real part, if it could see what f is.
     moduli = sp.Tuple(*graph.definitions.values()).atoms(sp.Abs)
     uses.update(node for modulus in moduli for node in modulus.free_symbols)
+    uses.update(node for node, value in graph.definitions.items() if isinstance(value, Det))
     steps, final, numbers = [], dict(zip(graph.nodes, inputs.values(), strict=False)), count()
     for node, definition in graph.definitions.items():
         final[node] = definition.xreplace(final)
@@ -75,6 +87,13 @@ class _Graph:
         if formula.is_Add or formula.is_Mul:
             terms = sorted(map(self._term, sp.Add.make_args(formula)), key=lambda term: term[0])
             return self._sum(tuple(terms))
+        if isinstance(formula, sp.Determinant) and all(
+            sp.S(n).is_Integer for n in formula.arg.shape
+        ):
+            entries = [
+                self.value(entry) for row in sp.Matrix(formula.arg).tolist() for entry in row
+            ]
+            return self._node(Det(*entries, evaluate=False)) if entries else sp.S.One
         if formula.is_Pow or isinstance(formula, FUNCTIONS):
             operands = [self.value(each) for each in formula.args]
             if all(operand.is_Number for operand in operands):
@@ -84,7 +103,7 @@ class _Graph:
             raise InputError(f"the symbol {str(formula)!r} is not among the arguments")
         raise InputError(
             f"cannot write {str(formula)!r:.80} as code: a formula may hold real numbers, "
-            f"arithmetic, powers and {', '.join(each.__name__ for each in FUNCTIONS)}"
+            f"arithmetic, powers, determinants and {', '.join(each.__name__ for each in FUNCTIONS)}"
         )
 
     def _term(self, product: sp.Expr) -> _Term:

@@ -7,6 +7,7 @@ import binarydist as bd
 from binarydist.checking.sums import StateSums
 from binarydist.cli import main
 from binarydist.numeric.kernels import blocked, compiled, pivoted, reference
+from binarydist.symbolic.forms import determinants
 from binarydist.symbolic.weights import SigmaWeight
 
 SIGMA = [[0.5, 0.2, -0.1], [-0.3, 0.4, 0.1], [0.2, 0.1, 0.6]]
@@ -17,6 +18,13 @@ def test_the_papers_sigma_is_the_default(capsys):
     printed = capsys.readouterr().out
     assert "3164399/312500000" in printed
     assert "253216429/1250000000" in printed
+    assert len(printed.splitlines()) <= 24
+
+
+def test_the_flag_prints_every_kind_of_query(capsys):
+    assert main(["crosscheck", "--all", "--marginal", "x1,x2"]) == 0
+    kinds = {line.split("  ")[0] for line in capsys.readouterr().out.splitlines()}
+    assert {"covariance", "tilted", "generating function", "formulas in Lambda"} <= kinds
 
 
 @pytest.mark.parametrize(
@@ -47,6 +55,15 @@ def routes_in_error(report):
 def test_a_sign_error_in_the_integrals_is_caught(monkeypatch):
     monkeypatch.setattr(SigmaWeight, "one", lambda self, i: self.theta[i] * self.bar[i])
     assert "sums" in routes_in_error(bd.crosscheck(np.diag([0.25, 0.75]) - 0.125))
+
+
+@pytest.mark.parametrize(
+    ("form", "name"), [("compact", "in_entries"), ("determinant", "unevaluated")]
+)
+def test_an_error_in_one_form_is_caught(monkeypatch, form, name):
+    right = getattr(determinants, name)
+    monkeypatch.setattr(determinants, name, lambda M: right(M) + 1)
+    assert routes_in_error(bd.crosscheck([[0.5, 0.2], [-0.3, 0.4]])) == {form}
 
 
 def test_a_sign_error_in_the_sums_is_caught(monkeypatch):

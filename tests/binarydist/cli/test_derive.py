@@ -21,14 +21,41 @@ def derive(capsys):
     return run
 
 
-def test_the_printed_formulas_give_the_right_numbers(derive):
-    labels, formulas = zip(
-        *(line.split(" = ") for line in derive("3 --given x3=0").splitlines()), strict=True
-    )
+@pytest.mark.parametrize("form", ["compact", "determinant", "expanded"])
+def test_the_printed_formulas_give_the_right_numbers(derive, form):
+    lines = derive(f"3 --given x3=0 --form {form}").splitlines()
+    labels, formulas = zip(*(line.split(" = ") for line in lines), strict=True)
     assert labels[1] == "P(x1=0, x2=1 | x3=0)"
     values = {f"Sigma_{i + 1}{j + 1}": value for (i, j), value in np.ndenumerate(SIGMA)}
-    found = [float(sp.parse_expr(formula).subs(values)) for formula in formulas]
+    found = [float(sp.parse_expr(formula).subs(values).doit()) for formula in formulas]
     np.testing.assert_allclose(found, bd.GrassmannBinary(SIGMA).conditional({2: 0}).table())
+
+
+def test_moments_and_the_conditional_matrix(derive):
+    printed = derive("3 --given x3=0 --show sigma").splitlines()
+    assert printed[0] == "Sigma(x1, x1 | x3=0) = Sigma_11 + Sigma_13*Sigma_31/(1 - Sigma_33)"
+    assert derive("2 --show mean,cov").splitlines() == [
+        *["E(x1) = Sigma_11", "E(x2) = Sigma_22", ""],
+        "Cov(x1, x1) = Sigma_11*(1 - Sigma_11)",
+        "Cov(x1, x2) = -Sigma_12*Sigma_21",
+        "Cov(x2, x2) = Sigma_22*(1 - Sigma_22)",
+    ]
+
+
+@pytest.mark.parametrize("name", ["mean", "cov", "corr", "partial_corr", "count_pmf"])
+def test_code_for_each_thing_shown(derive, name):
+    namespace = {}
+    exec(derive(f"3 --show {name} --form determinant --numpy"), namespace)
+    expected = getattr(bd.GrassmannBinary(SIGMA), name)()
+    np.testing.assert_allclose(namespace[name](SIGMA).ravel(), expected.ravel())
+
+
+def test_a_terminal_gets_greek_letters(derive, monkeypatch):
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    assert "P(x1=1, x2=0) = det[Σ₁₁, -Σ₁₂; Σ₂₁, 1 - Σ₂₂]" in derive("2 --form determinant")
+    assert "Λ_RR" in derive("--any-dimension marginal")
+    assert derive("2 --numpy").isascii()
 
 
 def test_a_marginal(derive):
@@ -73,6 +100,9 @@ def test_any_dimension(derive):
         ("2 --c --function int", "taken in C"),
         ("2 --given x5=0", "unknown variable 'x5'"),
         ("2 --given x1=2", "must be 0 or 1"),
+        ("2 --show median", "cannot show 'median'"),
+        ("2 --show mean,cov --c", "one thing at a time"),
+        ("--any-dimension --form compact", "cannot go with --form"),
         ("40 --numpy", "limited to"),
     ],
 )

@@ -75,6 +75,21 @@ def test_the_results_are_the_papers_formulas_in_plain_sympy():
     assert derivation("conditional").result == L("R", "R") - L("R", "B") * shifted.I * L("B", "R")
 
 
+@pytest.mark.parametrize("p", [1, 2, 3])
+def test_a_field_is_that_of_the_concrete_distribution(p):
+    Sigma, t = sp.randMatrix(p, prng=Random(p)) / 100, [sp.Rational(i + 2, 3) for i in range(p)]
+    model, values = SymbolicBinary(Sigma), {"Sigma": Sigma, "T": sp.diag(*t)}
+    for step in derivation("generating_function").steps:
+        assert blocks.concrete(step.value, values) == model.generating_function(t), step.rule
+    tilted = model.tilt([sp.log(t_i) for t_i in t])
+    _, weight, precision, sigma = (
+        blocks.concrete(x.value, values) for x in derivation("tilt").steps
+    )
+    bar, theta = gr.pairs("theta", p)
+    assert gr.integrate(bar[0] * theta[0] * weight, *gr.measure(bar, theta)) == tilted.mean()[0]
+    assert (precision, sigma) == (tilted.precision, tilted.sigma)
+
+
 def test_assumptions():
     assert derivation("joint").assumptions == ()
     assert list(map(str, derivation("marginal").assumptions)) == ["Lambda_MM is invertible"]

@@ -57,10 +57,12 @@ def run(request, tmp_path):
         (3, "precision", lambda d: d.marginal([2, 0])),
     ],
 )
-def test_a_table_agrees_with_the_numeric_backend(run, p, parameter, query):
+@pytest.mark.parametrize("form", ["expanded", "compact", "determinant"])
+def test_a_table_agrees_with_the_numeric_backend(run, p, parameter, query, form):
     d = bd.GrassmannBinary(SIGMA[:p, :p])
     expected = query(d).table()
-    found = run(query(bd.SymbolicBinary(p, parameter)), [getattr(d, parameter)], len(expected))
+    model = query(bd.SymbolicBinary(p, parameter, form=form))
+    found = run(model, [getattr(d, parameter)], len(expected))
     np.testing.assert_allclose(found, expected, rtol=1e-10)
 
 
@@ -69,6 +71,19 @@ def test_a_matrix_of_formulas_agrees_with_the_numeric_backend(run, query):
     s, expected = bd.SymbolicBinary(3), getattr(bd.GrassmannBinary(SIGMA[:3, :3]), query)()
     found = run(getattr(s, query)(), [SIGMA[:3, :3]], expected.size, arguments=[s.parameters])
     np.testing.assert_allclose(found, expected.ravel(), rtol=1e-10)
+
+
+def test_determinants_are_pivoted_and_may_be_singular(run):
+    s = bd.SymbolicBinary(3, form="determinant")
+    for sigma in ([[0, 0.5, 0.1], [-0.5, 1e-20, 0.3], [0.2, 0.1, 0.4]], np.ones((3, 3)) / 2):
+        found = run(s.pmf([1, 1, 1]), [sigma], 1, arguments=[s.parameters])
+        np.testing.assert_allclose(found, np.linalg.det(sigma), atol=1e-15)
+
+
+def test_a_field_follows_the_matrix_among_the_arguments(run):
+    model = bd.SymbolicBinary(2, form="determinant").tilt([a, b])
+    expected = bd.GrassmannBinary(SIGMA[:2, :2]).tilt([0.3, -1]).table()
+    np.testing.assert_allclose(run(model, [SIGMA[:2, :2], 0.3, -1.0], 4), expected)
 
 
 def test_a_matrix_symbol_is_one_argument(run):
