@@ -21,7 +21,7 @@ class _Limits(NamedTuple):
 
 
 _DEFAULT = _Limits(memory=2e9, steps=2e9, effort=1)
-_QUICK_MEMORY, _QUICK_STEPS = 4e8, 4e7
+_QUICK_MEMORY, _QUICK_STEPS = 2e8, 4e7
 _current = ContextVar("limits", default=_DEFAULT)
 
 

@@ -12,7 +12,7 @@ import sympy as sp
 
 from grassmann.algebra.monomials import name_at, position_of, positions
 from grassmann.algebra.names import Name
-from grassmann.algebra.printing import scalar_latex, scalar_text
+from grassmann.algebra.printing import scalar_ascii, scalar_latex, scalar_text
 from grassmann.algebra.scalars.decimals import without_floats
 from grassmann.algebra.scalars.partials import derivative, hold, partial, raised
 from grassmann.algebra.scalars.replacing import evaluated
@@ -39,7 +39,7 @@ class FieldName(Name):
         return stem, [*suffix, *((_AFTER_ANY_SUFFIX + len(x), x) for x in texts)], bar  # type: ignore[misc]
 
     def ascii(self) -> str:
-        return super().ascii() + self._arguments(scalar_text)
+        return super().ascii() + self._arguments(scalar_ascii)
 
     def unicode(self) -> str:
         return super().unicode() + self._arguments(scalar_text)

@@ -11,12 +11,13 @@ from grassmann.algebra.forms import Factored, Form, Part, expand, product, singl
 from grassmann.algebra.scalars.normal import is_finite
 from grassmann.algebra.scalars.partials import derivative, hold, release
 from grassmann.algebra.scalars.replacing import evaluated, replaced
-from grassmann.algebra.scalars.zeros import require_nonzero
+from grassmann.algebra.scalars.zeros import check_poles, require_nonzero
 from grassmann.algebra.terms import ONE, ZERO, Terms
 from grassmann.errors import GrassmannError, InputError, InputTypeError, SingularError
 
 _NOT_ANALYTIC = (
     sp.Abs,
+    sp.KroneckerDelta,
     sp.Max,
     sp.Min,
     sp.Mod,
@@ -156,6 +157,7 @@ def _value_at(term: sp.Expr, z: sp.Dummy, body: sp.Expr, formula: sp.Expr) -> sp
         where = "the body is zero" if body == 0 else f"the body is {release(body)}"
         shown = release(formula.xreplace({z: sp.Symbol("z")}))
         raise SingularError(f"{where}, and {shown} has no Taylor series there")
+    check_poles(value)
     return value
 
 
@@ -165,8 +167,8 @@ def _removable_value(formula: sp.Expr, z: sp.Dummy, point: sp.Expr) -> sp.Expr |
         return None
     if not (point.is_number and formula.is_meromorphic(z, point)):
         return None
-    value = sp.limit(formula, z, point)
-    return value if is_finite(value) and not value.has(sp.Limit) else None
+    value, other = (sp.limit(formula, z, point, side) for side in "+-")
+    return value if value == other and is_finite(value) and not value.has(sp.Limit) else None
 
 
 def _relative_soul(f: Terms) -> Terms:

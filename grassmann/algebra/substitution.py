@@ -1,7 +1,7 @@
 """Maps that act on each factor of a product: substitution and derivatives."""
 
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from math import prod
 from operator import mul
 
@@ -34,6 +34,7 @@ from grassmann.algebra.scalars.partials import (
     steps_between,
 )
 from grassmann.algebra.scalars.replacing import evaluated, replaced
+from grassmann.algebra.scalars.zeros import check_poles
 from grassmann.algebra.series import held, powers, require_analytic
 from grassmann.algebra.terms import ONE, ZERO, Terms
 from grassmann.errors import GrassmannError, InputError, SingularError
@@ -143,12 +144,28 @@ def _derivative_of_coefficients(terms: Terms, symbol: sp.Expr) -> Terms:
     ring = terms.ring
     if terms.is_numeric():
         return ZERO
-    if not (isinstance(ring, Polynomials) and ring.has_only_symbols):
+    if not isinstance(ring, Polynomials):
         return map_held(terms, lambda value: derivative(evaluated(value), symbol), "a derivative")
-    if symbol not in ring.index:
-        return ZERO
-    index = ring.index[symbol]
-    return Terms.settled(ring, {m: value.derivative(index) for m, value in terms.by_mask.items()})
+    # The chain rule through each of the ring's variables, so that SymPy sees only those.
+    if ring.has_only_symbols:
+        moving = [ring.index[symbol]] if symbol in ring.index else []
+    else:
+        moving = sorted(ring.used_variables(terms.by_mask.values()))
+    summands = []
+    for i in moving:
+        if rate := _rate(ring.variables[i], symbol):
+            slopes = {mask: value.derivative(i) for mask, value in terms.by_mask.items()}
+            summands.append(rate * Terms.settled(ring, slopes))
+    return Terms.sum(summands)
+
+
+@lru_cache(maxsize=4096)
+def _rate(variable: sp.Expr, symbol: sp.Expr) -> Terms:
+    if variable == symbol:
+        return ONE
+    with bounded(ONE_CALL, "a derivative"):
+        value = derivative(evaluated(variable), symbol)
+    return Terms.scalar(value)
 
 
 def _substitute(terms: Terms, odd: Mapping[int, Terms], even: Mapping[sp.Expr, Terms]) -> Terms:
@@ -253,6 +270,8 @@ def _replace_symbols(terms: Terms, values: Mapping[sp.Expr, sp.Expr]) -> Terms:
             raise InputError(f"{_at(coefficient, values, 'is not defined')}: {error}") from None
         if not is_finite(value):
             raise SingularError(_at(coefficient, values, "is not finite"))
+        if not is_plain:
+            check_poles(value)
         return value
 
     return map_held(terms, replace, "a substitution")

@@ -12,6 +12,7 @@ import sympy as sp
 from numpy.typing import NDArray
 from sympy.matrices.expressions.matexpr import MatrixElement
 
+from grassmann.algebra.arguments import quote
 from grassmann.algebra.element import Element, element_of, form_of
 from grassmann.algebra.monomials import name_at, positions, union
 from grassmann.algebra.printing import scalar_text
@@ -53,7 +54,7 @@ def _slips(lhs: NDArray, rhs: NDArray, left: sp.Expr, right: sp.Expr) -> Iterato
     if left != 0 and right != 0:
         factor = Element(left) / right
         if _is_telling(factor.body, rhs) and _equal(lhs, _each(lambda f: factor * f, rhs)):
-            yield f"the left side is the right times the constant factor {factor}"
+            yield f"the left side is the right times the constant factor {quote(factor)}"
     if Element(left) == -right and _differ_once(lhs, rhs):
         yield "this term has the wrong sign, and all the others agree"
     if _equal(lhs, _each(_reverse, rhs)):

@@ -85,6 +85,8 @@ def _setting(unknown: sp.Basic, value: sp.Basic) -> str:
 
 
 def _brief(expression: sp.Expr) -> str:
+    if expression.is_Add and len(expression.args) > _LONGEST_SHOWN:  # It will be cut short.
+        expression = sp.Add(*expression.args[: _LONGEST_SHOWN // 3])
     text = attempt(scalar_text, expression, seconds=_SECONDS_TO_PRINT)
     return _clipped(text or "a long expression")
 

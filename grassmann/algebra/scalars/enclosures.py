@@ -104,12 +104,20 @@ def _degree(expression: sp.Expr, point: Point) -> int | None:
 
 def exact_value(expression: sp.Expr, point: Point) -> sp.Rational:
     """The value of a rational function, which must not divide by zero anywhere inside."""
-    if expression in point or expression.is_Rational:
-        return point.get(expression, expression)
-    value = expression.func(*(exact_value(part, point) for part in expression.args))
-    if not value.is_Rational:
-        raise NoValueError
-    return value
+    numbers = {x: fmpq(value.p, value.q) for x, value in point.items() if value.is_Rational}
+
+    def value_of(part: sp.Expr) -> fmpq:
+        if part.is_Add or part.is_Mul:
+            return reduce(add if part.is_Add else mul, map(value_of, part.args))
+        if part.is_Pow:
+            return value_of(part.base) ** int(part.exp)
+        return fmpq(part.p, part.q) if part.is_Rational else numbers[part]
+
+    try:
+        value = value_of(expression)
+    except ZeroDivisionError:
+        raise NoValueError from None
+    return sp.Rational(int(value.p), int(value.q))
 
 
 def _enclose(expression: sp.Expr, point: Point, estimate: Estimate | None) -> acb | arb:
@@ -142,7 +150,7 @@ def _enclose(expression: sp.Expr, point: Point, estimate: Estimate | None) -> ac
 
 def _stepwise_value(expression: sp.Expr, point: Point) -> sp.Expr:
     try:
-        return exact_value(expression, point)
+        return expression.func(*(exact_value(part, point) for part in expression.args))
     except ZeroDivisionError:
         raise NoValueError from None
 

@@ -109,6 +109,17 @@ def _with_expanded_arguments(part: sp.Basic) -> sp.Basic:
     return sp.expand(part) if isinstance(part, sp.Function) else part
 
 
+def _by_pythagoras(expression: sp.Expr) -> sp.Expr:
+    """The commonest identity, at a tenth of the cost of the next."""
+    lowered = {}
+    for power in expression.atoms(sp.Pow):
+        if isinstance(wave := power.base, sp.cos | sp.cosh) and power.exp.is_Integer:
+            z = wave.args[0]
+            square = 1 - sp.sin(z) ** 2 if isinstance(wave, sp.cos) else 1 + sp.sinh(z) ** 2
+            lowered[power] = square ** (power.exp // 2) * wave ** (power.exp % 2)
+    return expression.xreplace(lowered)
+
+
 def _by_exponentials(expression: sp.Expr) -> sp.Expr:
     return expression.rewrite(_WAVES, sp.exp) if expression.has(*_WAVES) else expression
 
@@ -172,6 +183,7 @@ def _by_cartesian_form(expression: sp.Expr) -> sp.Expr:
 
 
 _REWRITES = (
+    _by_pythagoras,
     _by_exponentials,
     _by_logarithms,
     sp.expand_func,

@@ -1,8 +1,9 @@
 """Substitution in a held expression, all at once, that respects derivatives and bound variables."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import Application
 from sympy.core.relational import Relational
 from sympy.integrals.transforms import IntegralTransform
@@ -39,9 +40,9 @@ def replaced(expression: sp.Basic, values: Values) -> sp.Expr:
         if isinstance(done, sp.Derivative):
             return _replaced_in_derivative(done, values)
         return replaced(done, values)
+    if isinstance(expression, ExprWithLimits):
+        return _replaced_under_limits(expression, values)
     if not isinstance(expression, _TRANSPARENT) or isinstance(expression, IntegralTransform):
-        if _symbols_in(values.values()) & set(getattr(expression, "bound_symbols", ())):
-            expression = _renamed_apart(expression, values)
         return evaluated(expression.subs(values, simultaneous=True))
     parts = [replaced(part, values) for part in expression.args]
     return expression if tuple(parts) == expression.args else expression.func(*parts)
@@ -93,12 +94,20 @@ def _derivative_at(inner: sp.Derivative, point: Values, values: Values) -> sp.Ex
     return subs_at(result, list(at), list(at.values()))
 
 
-def _renamed_apart(binder: sp.Expr, values: Values) -> sp.Expr:
-    """So that k, put for x in Σₖ x·k, is not summed over. Σₖ f(k) may still get a k for f(k)."""
-    outer = [new for old, new in values.items() if not old.has(*binder.bound_symbols)]
-    caught = _symbols_in(outer) & set(binder.bound_symbols) - binder.free_symbols
-    return binder.xreplace({k: sp.Dummy(k.name, **k.assumptions0) for k in caught})
-
-
-def _symbols_in(expressions: Iterable[sp.Expr]) -> set[sp.Basic]:
-    return sp.Tuple(*expressions).free_symbols
+def _replaced_under_limits(binder: ExprWithLimits, values: Values) -> sp.Expr:
+    """In a sum or an integral. A k that is put for x in Σₖ x·k is not summed over."""
+    *inner, (k, *ends) = binder.limits
+    function = binder.func(binder.function, *inner) if inner else binder.function
+    outer = {old: new for old, new in values.items() if not old.has(k) and function.has(old)}
+    is_caught = any(k in new.free_symbols for new in outer.values())
+    name = sp.Dummy(k.name, **k.assumptions0) if is_caught else k
+    if not ends and (is_caught or k in values):  # An antiderivative, taken at a point.
+        ends = [k]
+    # What replaces f(k) is a formula in k, and is summed over.
+    formulas = {
+        old.xreplace({k: name}): new.xreplace({k: name})
+        for old, new in values.items()
+        if isinstance(old, CALLS) and old.has(k)
+    }
+    function = replaced(function.xreplace({k: name}), outer | formulas)
+    return binder.func(function, (name, *(replaced(end, values) for end in ends)))

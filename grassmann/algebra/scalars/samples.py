@@ -41,13 +41,16 @@ class Sample(NamedTuple):
 
     def concrete(self, expression: sp.Expr) -> sp.Expr:
         """With the models put in, and finite sums written out. The point is left to do."""
+        values = {**self.counts, **{entry: entry for entry in self.point if entry.args}}
+        changes = {}
         try:
-            if self.counts:
-                entries = {entry: entry for entry in self.point if entry.args}
-                expression = replaced(expression, {**self.counts, **entries})
-            return evaluated(rebuilt(expression, self._concrete))
+            for leaf in _leaves(expression):
+                counted = replaced(leaf, values) if self.counts else leaf
+                if (new := evaluated(rebuilt(counted, self._concrete))) is not leaf:
+                    changes[leaf] = new
         except REFUSALS:
             raise NoValueError from None
+        return _with_leaves(expression, changes) if changes else expression
 
     def _concrete(self, part: sp.Basic) -> sp.Basic:
         if isinstance(part, CALLS):
@@ -83,6 +86,7 @@ class Sample(NamedTuple):
 
 
 def samples(expression: sp.Basic) -> Iterator[Sample]:
+    expression = sp.Tuple(*_leaves(expression))
     arrays = _whole_arrays(expression)
     unknowns = _sorted(_unknowns(expression, arrays))
     sizes, indices = _counting_symbols(expression)
@@ -117,6 +121,32 @@ def is_fixed_entry(part: sp.Basic) -> bool:
     else:
         indices = part.indices if isinstance(part, sp.Indexed) else [sp.nan]
     return all(index.is_Integer and index >= 0 for index in indices)
+
+
+@lru_cache(maxsize=16)
+def _leaves(expression: sp.Basic) -> frozenset[sp.Basic]:
+    """What its sums, products and powers are made of. A long polynomial has few of these."""
+    leaves, waiting = set(), [expression]
+    while waiting:
+        part = waiting.pop()
+        if _is_arithmetic(part):
+            waiting += part.args
+        elif not part.is_Number:
+            leaves.add(part)
+    return frozenset(leaves)
+
+
+def _with_leaves(part: sp.Basic, changes: dict[sp.Basic, sp.Expr]) -> sp.Expr:
+    if not _is_arithmetic(part):
+        return changes.get(part, part)
+    result = part.func(*(_with_leaves(each, changes) for each in part.args))
+    if result in (sp.zoo, sp.nan):
+        raise NoValueError
+    return result
+
+
+def _is_arithmetic(part: sp.Basic) -> bool:
+    return type(part) in (sp.Add, sp.Mul, sp.Pow, sp.Tuple)
 
 
 def _whole_arrays(expression: sp.Basic) -> set[sp.Basic]:

@@ -3,7 +3,7 @@
 No rests on a value that is certain not to be zero, and yes on exact rewriting.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import lru_cache
 from typing import Literal
 
@@ -22,8 +22,15 @@ from grassmann.errors import SingularError
 
 _SECONDS, _SECONDS_PER_TERM, _SECONDS_TO_ESTIMATE = 2.5, 1e-3, 1
 _BITS, _MORE_BITS = 128, 8192
-_FEW_DIGITS = 8
+_FEW_DIGITS = 6
 _LONGEST_SHOWN = 80
+
+_DIVISORS: dict[type, Callable[[sp.Expr], sp.Expr]] = {
+    **dict.fromkeys((sp.log, sp.gamma), lambda z: z),
+    **dict.fromkeys((sp.tan, sp.sec), sp.cos),
+    **dict.fromkeys((sp.cot, sp.csc), sp.sin),
+    **dict.fromkeys((sp.coth, sp.csch), sp.sinh),
+}
 
 # "vanishes": every value found may be zero. "no value": none was found.
 _Evidence = Literal["nonzero", "vanishes", "no value"]
@@ -50,6 +57,14 @@ def check_divisor(expression: sp.Expr) -> None:
         if is_zero(expression):
             raise SingularError("a coefficient divides by zero")
         raise SingularError(_doubt(expression, "a divisor"))
+
+
+def check_poles(expression: sp.Expr) -> None:
+    """The same for the division that hides in a function, as in cot(sin²x + cos²x − 1)."""
+    for call in expression.atoms(*_DIVISORS):
+        # SymPy itself sees a pole at a plain argument.
+        if (z := call.args[0]).has(sp.Function, sp.Pow):
+            check_divisor(_DIVISORS[type(call)](z))
 
 
 def are_independent(variables: Collection[sp.Expr]) -> bool:

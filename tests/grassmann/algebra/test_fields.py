@@ -119,7 +119,7 @@ def test_printing():
     element = psibar(t) * psi(t).diff(t) + psi(10) + psi(9)
     assert str(element) == "ψ(9) + ψ(10) + ψ̄(t)*ψ′(t)"
     assert element.to_ascii() == "psi(9) + psi(10) + psibar(t)*psi'(t)"
-    assert gr.fields("chi1")(x, y).diff(x).to_latex() == r"\chi_{1}^{(1,0)}{\left(x,y \right)}"
+    assert gr.fields("chi1")(x, y).diff(x).to_latex() == r"\chi_{1}^{(1,0)}{\left(x, y \right)}"
 
 
 def test_a_pickle_opens_in_a_process_that_has_met_no_field():

@@ -172,6 +172,13 @@ def test_work_past_the_bound_is_undecided_on_any_thread():
         assert list(pool.map(judge, claims)) == ["undecided"] * 4
 
 
+def test_a_long_polynomial_is_refuted_within_the_bound():
+    bar, theta = gr.pairs("chi", 7)
+    S = bar @ sp.Matrix(7, 7, sp.symbols("m:49")) @ theta
+    determinant = gr.integrate(gr.exp(S), *gr.measure(bar, theta))
+    assert "overall sign" in gr.verify(determinant, -determinant).slip
+
+
 def test_huge_arguments_are_kept_from_flint():
     assert gr.verify(sp.zeta(x**40), 1).status == "refuted"
 

@@ -106,6 +106,14 @@ def test_a_sum_does_not_catch_what_is_put_into_it():
     assert E(sp.Sum(x * k, (k, 1, 3))).subs({x: k}).body.doit() == 6 * k
 
 
+def test_an_integral_does_not_catch_it_either():
+    assert E(sp.Integral(x * y, (x, 0, x))).subs({y: x}).body.doit() == x**3 / 2
+    assert E(sp.Integral(x * y, x)).subs({y: x}).body.doit() == x**3 / 2
+    assert E(sp.Integral(x * y, x)).subs({x: 2}).body.doit() == 2 * y
+    twice = E(sp.Integral(z * g(x).diff(x), (x, 0, y), (y, 0, 1)))
+    assert twice.subs({g(x): x**2, z: x + y}).body.doit().expand() == (x + y) / 3
+
+
 def test_an_improper_integral_is_not_split():
     integral = sp.Integral((1 - sp.cos(x)) / x**2, (x, 0, sp.oo))
     assert (y * E(integral)).body == y * integral
@@ -116,4 +124,6 @@ def test_a_pole_inside_is_no_zero():
         gr.apply(lambda t: 1 / sp.zeta(t), 1 + a * b)
     with pytest.raises(SingularError, match="not finite"):
         E(1 / sp.zeta(x)).subs({x: 1 + a * b})
+    with pytest.raises(SingularError, match="no Taylor series"):
+        gr.apply(lambda t: sp.atan(1 / t), a * b)
     assert gr.apply(lambda t: sp.sin(t) / t, a * b + c * d) == 1 - a * b * c * d / 3

@@ -102,6 +102,8 @@ def test_nothing_is_divided_by_a_hidden_zero(zero):
         lambda: gr.sqrt(zero + a * b),
         lambda: E(1 / (y + zero)).subs({y: 0}),
         lambda: gr.apply(lambda t: 1 / t, zero + a * b),
+        lambda: gr.apply(sp.cot, zero + a * b),
+        lambda: E(sp.log(y + zero)).subs({y: 0}),
     ):
         with pytest.raises(SingularError):
             attempt()
