@@ -97,8 +97,9 @@ def _sized(size: Token, stream: Stream) -> list[Token]:
     sides = {"<": r"\langle", ">": r"\rangle"}
     if is_left or is_right:
         sides["|"] = r"\lvert" if is_left else r"\rvert"
-    if stream.next.text in sides:
-        stream.push([(sign := stream.take())._replace(text=sides[sign.text])])
+    if stream:
+        sign = stream.take()
+        stream.push([sign._replace(text=sides.get(sign.text, sign.text), spaced=size.spaced)])
     return []
 
 

@@ -39,11 +39,11 @@ class Asides:
         self._displayed.append(equation)
 
     @cached_property
-    def _in_prose(self) -> list[Equation]:
+    def in_prose(self) -> list[Equation]:
         return [each for formula in self._inline for each in self._read(formula)]
 
     def equations(self) -> list[Equation]:
-        return self._displayed + self._in_prose
+        return self._displayed + self.in_prose
 
     def _read(self, formula: Display) -> Iterator[Equation]:
         for chain in chains(tidy(formula.tokens)):
@@ -73,6 +73,9 @@ class Asides:
             else:
                 is_near = other.number in (display.number - 1, display.number)
                 is_near |= not other.is_inline and other.section == display.section
+                # n = 2m holds for as long as n does.
+                is_size = equation.left.kind == "name" and equation.left.text in scope.ranges
+                is_near |= is_size and other.section == display.section
                 applies = is_near and sides[0] | sides[1] <= free
             if applies and constrained(equation.left, equation.right, scope, is_first=True):
                 return equation

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from grassmann.errors import InputError
 from grassmann.notation.errors import ParseError, located
+from grassmann.notation.latex.grammar.formulas import Reader
 from grassmann.notation.latex.reading import read_expression
 from grassmann.notation.latex.source.displays import Display, Document, Item
 from grassmann.notation.latex.source.lexing import Remark, lines_of
@@ -102,7 +103,7 @@ def run(statement: Statement, scope: Scope, definitions: Definitions, document: 
         with located(Place(1, 1)):
             if found := _IN_LATEX.fullmatch(statement.text):
                 target, body = (
-                    read_expression(document.formula(side.strip("$")), scope)
+                    read_expression(document.formula(side.strip("$")), Reader(scope))
                     if side.startswith("$")
                     else _written_plainly(side)
                     for side in found.groups()

@@ -11,7 +11,7 @@ from grassmann.notation.tree import Node
 from grassmann.verifying.documents.asides import Asides
 from grassmann.verifying.documents.conditions import constrained
 from grassmann.verifying.documents.definitions import Definitions
-from grassmann.verifying.documents.ingredients import ingredients, is_constant
+from grassmann.verifying.documents.ingredients import ingredients, is_constant, lone_name
 from grassmann.verifying.report import Claim
 
 
@@ -78,9 +78,10 @@ def _is_argument(node: Node) -> bool:
 def _bracketed_symbol(node: Node, scope: Scope) -> str:
     """The t of ψᵢ(t), where ψ is not declared as a field."""
     for first, second in pairwise(node.factors):
-        if first.kind == "indexed" and second.kind == "product" and len(second.parts) == 1:
+        owner = lone_name(first.parts[0] if first.kind == "power" else first, scope)
+        if owner and second.kind == "product" and len(second.parts) == 1:
             name = second.parts[0].text
-            if not scope.is_function(first.parts[0].text) and not scope.is_odd(name):
+            if not scope.is_function(owner) and not scope.is_odd(name):
                 return name
     return ""
 

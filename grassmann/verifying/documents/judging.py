@@ -19,7 +19,8 @@ from grassmann.verifying.documents.asides import Asides, Equation
 from grassmann.verifying.documents.conditions import supposition
 from grassmann.verifying.documents.definitions import Definitions
 from grassmann.verifying.documents.doubts import Link
-from grassmann.verifying.documents.ingredients import ingredients, is_call, is_constant
+from grassmann.verifying.documents.ingredients import ingredients, is_constant
+from grassmann.verifying.documents.omissions import completed
 from grassmann.verifying.documents.suggestions import Advice
 from grassmann.verifying.links import Judge
 from grassmann.verifying.report import Claim
@@ -158,7 +159,7 @@ class Referee:
                 self.definitions.forget(left.node)  # It may be given a meaning that we cannot tell.
             self._asides.add(equation)
             return Claim(sign.place, "skipped", self._advice.about(equation, missing))
-        claim = self._judged(*_with_arguments(left.node, right.node, self._scope), sides, sign)
+        claim = self._judged(*completed(left.node, right.node, self._scope), sides, sign)
         if claim.status == "proved":
             return claim
         link = Link(left.node, right.node, sign.text, k == 0, claim)
@@ -215,22 +216,6 @@ class Referee:
             self.definitions.add(target.written, body.node, display.section[0])
             return Claim(link.claim.place, "defined", _brief(sides[k].tokens) + note)
         return None
-
-
-def _with_arguments(left: Node, right: Node, scope: Scope) -> tuple[Node, Node]:
-    """In ∂f/∂x, f has the arguments that it has everywhere else in the link."""
-    calls: dict[str, dict[object, Node]] = {}
-    for node in (*left.walk(), *right.walk()):
-        if node.kind == "call" and scope.is_function(node.text):
-            calls.setdefault(node.text, {})[node.shape] = node
-
-    def completed(node: Node) -> Node:
-        if is_call(node, "diff") and node.parts[0].kind == "name":
-            found = list(calls.get(node.parts[0].text, {}).values())
-            return node._replace(parts=(found[0], *node.parts[1:])) if len(found) == 1 else node
-        return node._replace(parts=tuple(map(completed, node.parts)))
-
-    return (completed(left), completed(right)) if calls else (left, right)
 
 
 def _brief(tokens: list[Token]) -> str:

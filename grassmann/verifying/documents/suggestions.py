@@ -35,6 +35,7 @@ class _Need(NamedTuple):
 class _Plan(NamedTuple):
     gain: int
     first: Equation
+    names: list[str]
     statements: list[str]
 
 
@@ -49,7 +50,7 @@ class Advice:
         self._needs[equation.display.section].append(_Need(equation, (left, right)))
         names = list(dict.fromkeys(head(node).text for node in missing))
         listed = ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)
-        usage = Usage(list(equation[:2]))
+        usage = Usage([equation[:2]])
         helpful = [usage.declaration(stem(name)) for name in names]
         hint = "; ".join(dict.fromkeys(filter(None, helpful[:_MOST_NAMED])))
         verb = "is" if len(names) == 1 else "are"
@@ -65,14 +66,24 @@ class Advice:
             f"These declarations would bring up to {gain} more link{'s' * (gain > 1)} within "
             "reach. They are guesses: correct them, and give them with --declare."
         ]
-        for plan in (plan for plan in plans if plan in best):
-            display = plan.first.display
-            where = f" of {display.file.name}" if display.file and display.file != main else ""
-            lines += [f"  at line {display.place.line}{where}", "  " + "; ".join(plan.statements)]
+        chosen = {plan.first.display.section: plan for plan in best}
+        in_force: list[str] = []
+        for section, needs in self._needs.items():
+            plan = chosen.get(section)
+            ended = [name for name in in_force if not plan or name not in plan.names]
+            statements = [f"forget {' '.join(ended)}"] * bool(ended)
+            statements += plan.statements if plan else []
+            in_force = plan.names if plan else []
+            if statements:
+                display = needs[0].equation.display
+                where = f" of {display.file.name}" if display.file and display.file != main else ""
+                lines += [f"  at line {display.place.line}{where}", "  " + "; ".join(statements)]
         return ["\n".join(lines)]
 
     def _plan(self, needs: list[_Need]) -> _Plan | None:
-        usage = Usage([side for need in needs for side in need.equation[:2]])
+        section = needs[0].equation.display.section
+        in_prose = [each for each in self._asides.in_prose if each.display.section == section]
+        usage = Usage([need.equation[:2] for need in needs], [each.left for each in in_prose])
         names = {name for need in needs for name in need.names}
         can = {name for name in names if usage.declaration(name)}
         bundles = {part & can for need in needs for part in (need.names, *need.sides)}
@@ -90,7 +101,12 @@ class Advice:
             gain = _reach(needs, chosen, usage)
         if not gain:
             return None
-        return _Plan(gain, needs[0].equation, self._statements(sorted(chosen), usage))
+        return _Plan(
+            gain,
+            needs[0].equation,
+            _with_bars(chosen, usage),
+            self._statements(sorted(chosen), usage),
+        )
 
     def _statements(self, names: list[str], usage: Usage) -> list[str]:
         ties = self._ties(names)
@@ -118,6 +134,10 @@ class Advice:
                     found[left.text] = f"{left.text} := ${shown(tokens[1])}$"
                     used |= others
         return found
+
+
+def _with_bars(names: frozenset[str], usage: Usage) -> list[str]:
+    return sorted({*names, *(name + "bar" for name in names if usage.is_odd(name))})
 
 
 def _key(node: Node) -> str:

@@ -1,12 +1,15 @@
 """Guessing what a name is from how a stretch of a document uses it. A guess is only ever advice."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 
+from grassmann.algebra.names import GREEK
 from grassmann.notation.tree import BRA, KET, Node
 from grassmann.verifying.documents.ingredients import head, is_call
 
 _USUALLY_ODD = ("theta", "eta", "xi", "psi", "chi", "zeta", "Psi")
-_OF_MATRICES = ("det", "Pf", "tr")
+_OF_OPERATORS = {"with states", "commuted", "anticommuted", "inverted"}
+_OF_MATRICES = ("det", "Pf")
 
 
 def stem(name: str) -> str:
@@ -15,20 +18,26 @@ def stem(name: str) -> str:
 
 
 class Usage:
-    def __init__(self, formulas: list[Node]) -> None:
+    """`equations` are pairs of sides, and `named` are the left sides of those in the prose."""
+
+    def __init__(self, equations: list[tuple[Node, Node]], named: Iterable[Node] = ()) -> None:
+        formulas = [side for pair in equations for side in pair]
         self._signs: dict[str, set[str]] = defaultdict(set)
         self._numbers: dict[str, set[int]] = defaultdict(set)
         self._points: dict[str, str] = {}
         self._sizes: Counter[str] = Counter()
         self._blocks: Counter[frozenset[str]] = Counter()
         for formula in formulas:
-            has_states = any(is_call(node, KET, BRA) for node in formula.walk())
             for node in formula.walk():
-                self._note(node, has_states)
+                self._note(node)
+        for node in named:
+            self._signs[node.text].update(["defined"] * node.text[:1].isupper())
+        for left, right in equations:
+            self._note_company(left, right)
         for node in (node for formula in formulas for node in formula.walk()):
             self._note_sandwich(node)
 
-    def _note(self, node: Node, has_states: bool) -> None:
+    def _note(self, node: Node) -> None:
         signs = self._signs
         subject = head(node.parts[0]).text if node.parts else ""
         if node.kind == "name" and stem(node.text) != node.text:
@@ -37,10 +46,12 @@ class Usage:
             self._note_indices(stem(subject), node.parts[1:])
         elif node.kind == "range" and node.text in ("to", "permutation"):
             self._sizes.update(part.text for part in node.parts[-1:] if part.kind == "name")
-        elif node.kind == "power" and node.parts[1].kind == "name":
-            signs[stem(subject)].add("raised")
+        elif node.kind == "power":
+            self._note_exponent(stem(subject), node.parts[1])
+        elif is_call(node, "factorial"):
+            signs[subject].add("unclear")
         elif is_call(node, "conjugate", "dagger"):
-            signs[subject].update(["paired", node.text + " on states" * has_states])
+            signs[subject].update(["paired", node.text])
         elif is_call(node, "transpose", *_OF_MATRICES):
             signs[stem(subject)].add(node.text)
         elif node.kind == "call" and all(head(part).kind == "name" for part in node.parts):
@@ -52,6 +63,30 @@ class Usage:
             if dots.kind == "dots":
                 ends = (part.parts[-1] for part in last.walk() if part.kind == "indexed")
                 self._sizes.update(end.text for end in ends if end.kind == "name")
+
+    def _note_exponent(self, name: str, exponent: Node) -> None:
+        """What may be an upper index, or have one, is left for the writer to declare."""
+        if exponent.kind == "negative" and exponent.parts[0].text == "1":
+            self._signs[name].add("inverted")
+        elif name != "e" and exponent.text not in ("2", "3", "4"):
+            for each in (name, *(factor.text for factor in exponent.factors)):
+                self._signs[each].add("unclear")
+
+    def _note_company(self, left: Node, right: Node) -> None:
+        nodes = [*left.walk(), *right.walk()]
+        names = {stem(node.text) for node in nodes if node.kind == "name"}
+        for name in names:
+            if any(is_call(node, KET, BRA) for node in nodes):
+                self._signs[name].add("with states")
+            if any(is_call(node, "anticommutator") for node in nodes):
+                self._signs[name].add("anticommuted")
+            if any(is_call(node, "commutator") for node in nodes):
+                self._signs[name].add("commuted")
+            if names.intersection(_USUALLY_ODD):
+                self._signs[name].add("with generators")
+        is_restated = any(node.text == left.text for node in right.walk())
+        if left.kind in ("name", "call") and right.parts and not is_restated:
+            self._signs[left.text].add("defined")
 
     def _note_indices(self, name: str, indices: tuple[Node, ...]) -> None:
         if indices[0].kind == "given":
@@ -75,7 +110,7 @@ class Usage:
             left = first.parts[0] if is_call(first, "transpose", "dagger", "conjugate") else first
             are_bare = left.kind == middle.kind == last.kind == "name"
             if are_bare and self.is_odd(left.text) and self._is_vector(stem(last.text)):
-                self._signs[middle.text].add("two")
+                self._signs[middle.text].update(["two", "with generators"])
 
     def is_odd(self, name: str) -> bool:
         return stem(name) in _USUALLY_ODD and "two" not in self._signs[stem(name)]
@@ -85,14 +120,18 @@ class Usage:
         return self.is_odd(name) or self._is_matrix(name) or self._is_mode(name)
 
     def _is_mode(self, name: str) -> bool:
-        return name in ("a", "b", "c", "f") and "dagger on states" in self._signs[name]
+        """A boson's a and a† look the same, so there must be a sign of fermions too."""
+        signs = self._signs[name]
+        is_ladder = name in ("a", "b", "c", "f") and "dagger" in signs and "lettered" not in signs
+        return is_ladder and bool(signs & {"anticommuted", "with generators"})
 
     def _is_vector(self, name: str) -> bool:
         return bool(self._signs[name] & {"numbered", "lettered", "transpose"})
 
     def _is_matrix(self, name: str) -> bool:
         signs = self._signs[name]
-        return name[:1].isupper() and bool(signs & {"two", *_OF_MATRICES})
+        is_shown = bool(signs & {"blocks", *_OF_MATRICES}) or signs >= {"two", "with generators"}
+        return name[:1].isupper() and is_shown
 
     @property
     def size(self) -> str:
@@ -111,7 +150,7 @@ class Usage:
 
     def declaration(self, name: str) -> str | None:
         signs, size = self._signs[name], self.size
-        if not name.isalpha() or "raised" in signs:
+        if (len(name) != 1 and name not in GREEK) or "unclear" in signs:
             return None
         if self.is_odd(name):
             if name in self._points:
@@ -123,9 +162,11 @@ class Usage:
             return f"mode {name}"
         if self._is_matrix(name):
             return f"{'antisymmetric' if 'Pf' in signs else 'matrix'} {name} {size}"
+        if "defined" in signs or (name[0].isupper() and signs & _OF_OPERATORS):
+            return None
         if "called" in signs:
             return f"function {name}" if name in ("f", "g") and name not in self._points else None
-        if signs == {"numbered"}:
+        if "numbered" in signs and not signs & {"lettered", "two"}:
             return "even " + " ".join(f"{name}{k}" for k in sorted(self._numbers[name]))
         if "transpose" in signs or "dagger" in signs or signs & {"lettered", "two"}:
             return None

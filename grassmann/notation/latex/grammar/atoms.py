@@ -115,7 +115,7 @@ def _is_conjugate(reader: Reading, accent: Token, node: Node, barred: Node) -> b
         return False
     if node.kind == "name" and reader.stream.next.text in ("_", "'"):
         return False
-    return reader.scope.is_known(plain) or not reader.scope.document
+    return reader.scope.is_known(plain) or reader.is_alone
 
 
 def _labels(reader: Reading, tokens: list[Token], kind: str) -> list[Node]:

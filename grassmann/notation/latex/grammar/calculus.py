@@ -114,7 +114,7 @@ def is_differential(reader: Reading, before: list[Node]) -> bool:
         # Where d is itself a name, ∫ da db has its differentials first, and no space in each.
         is_first = all(node.kind in ("differential", "dots") for node in before)
         return bool(reader.integrals) and is_first and not (following.spaced or following.apart)
-    return bool(reader.integrals) or (text == "d" and scope.document)
+    return bool(reader.integrals) or (text == "d" and not reader.is_alone)
 
 
 def _partial(reader: Reading) -> Node:

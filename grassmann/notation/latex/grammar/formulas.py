@@ -56,7 +56,7 @@ class Reader(Reading):
     def _after(self, last: Node | None) -> Node:
         is_bracket = self.stream.next.text in ("(", "[")
         node = self.factor()
-        if is_bracket and last and last.kind in ("indexed", "derivative") and node.kind == "name":
+        if is_bracket and last and last.parts and node.kind == "name":
             return Node("product", node.place, (node,))
         return node
 

@@ -13,6 +13,7 @@ from grassmann.notation.latex.names import (
     starts_name,
 )
 from grassmann.notation.latex.source.lexing import Token, spelled
+from grassmann.notation.latex.source.stream import split
 from grassmann.notation.tree import Node, Place, joined
 
 _ENCLOSING = {r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceiling"}
@@ -38,6 +39,8 @@ def applied(reader: Reading, name: Node) -> Node:
         if is_value and len(inside) > 1:
             return joined("product", [name, scripted(reader, group(reader, "[", inside))])
         return scripted(reader, name._replace(text=f"{name.text}[{shown(inside)}]"))
+    if reader.is_alone and _is_printed_product(reader, name):
+        return name
     is_special = reader.stream.next.text == "(" and _is_special(reader, name)
     if (inside := _arguments(reader)) is None:
         return name
@@ -53,9 +56,18 @@ def applied(reader: Reading, name: Node) -> Node:
     return scripted(reader, node)
 
 
+def _is_printed_product(reader: Reading, name: Node) -> bool:
+    """As in plain text, m (x + y) with a space is a product, unless m is declared a function."""
+    stream = reader.stream
+    if stream.next.text != "(" or not stream.next.spaced or reader.scope.is_function(name.text):
+        return False
+    inside = stream.in_brackets()
+    return any(len(split(inside, sign)) > 1 for sign in "+-") or r"\frac" in spelled(inside[:1])
+
+
 def _is_special(reader: Reading, name: Node) -> bool:
     """In a document, Γ(…) and ζ(…) are as often something else."""
-    return name.text in _SPECIAL and not (reader.scope.document or reader.scope.is_known(name.text))
+    return name.text in _SPECIAL and reader.is_alone and not reader.scope.is_known(name.text)
 
 
 def partial_derivative(reader: Reading) -> Node | None:
@@ -81,7 +93,7 @@ def derived(reader: Reading, node: Node) -> Node:
     """f²(x) and its like, where f is a function."""
     base, stream = node.parts[0] if node.kind == "power" else node, reader.stream
     is_printed = spelled(stream.ahead(2)) == "{("  # as SymPy prints a call
-    if base.kind == "indexed" and is_printed and not reader.scope.document:
+    if base.kind == "indexed" and is_printed and reader.is_alone:
         gap = "" if base.parts[1].kind == "number" else "_"
         text = gap.join(each.text for each in base.walk() if not each.parts)
         base = Node("name", base.place, text=text)
@@ -95,7 +107,7 @@ def derived(reader: Reading, node: Node) -> Node:
         return applied(reader, base)
     if node.parts[1].kind == "negative" and not is_printed:
         raise ParseError("this may be a power or an inverse function", node.place)
-    if node.parts[1].kind != "number" and reader.scope.document:
+    if node.parts[1].kind != "number" and not reader.is_alone:
         return node  # It may be an upper index.
     return node._replace(parts=(applied(reader, base), node.parts[1]))
 

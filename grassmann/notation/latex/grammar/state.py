@@ -19,10 +19,14 @@ _T = TypeVar("_T")
 
 
 class Reading(ABC):
-    """`doubts` gathers the places where the writer may have meant something else."""
+    """`doubts` gathers the places where the writer may have meant something else.
 
-    def __init__(self, scope: Scope) -> None:
+    A formula that `is_alone` has no document round it, and may be what `to_latex` printed.
+    """
+
+    def __init__(self, scope: Scope, *, is_alone: bool = False) -> None:
         self.scope = scope
+        self.is_alone = is_alone
         self.doubts: list[tuple[str, Place]] = []
         self.stream = Stream([])
         self.integrals = 0

@@ -68,6 +68,11 @@ class Stream:
             raise ParseError(f"this {opener} is never closed", first.place) from None
 
     def bracketed(self) -> list[Token]:
+        inside = self.in_brackets()
+        self.drop_to(len(self) - len(inside) - 2)
+        return inside
+
+    def in_brackets(self) -> list[Token]:
         """What is between the bracket or the \\begin that comes next and its partner."""
         opener, depth = self.next, 0
         closer = _CLOSERS.get(opener.text) or opener.text.replace("begin", "end", 1)
@@ -75,7 +80,7 @@ class Stream:
             text = self.peek(ahead).text
             depth += (text == opener.text) - (text == closer)
             if not depth:
-                return [self.take() for _ in range(ahead + 1)][1:-1]
+                return self.ahead(ahead)[1:]
         raise ParseError(f"this {opener.text} is never closed", opener.place)
 
     def until(self, closers: list[str], fences: Collection[str] = ()) -> list[Token]:

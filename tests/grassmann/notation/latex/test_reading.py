@@ -143,6 +143,12 @@ def test_all_that_is_printed_reads_back(seed):
         assert gr.parse(f"${f.to_latex()}$", odd=GENERATORS, even=SYMBOLS) == f, f.to_latex()
 
 
+def test_symbols_named_e_and_i_differ_from_the_constants():
+    e, i = sp.symbols("e i")
+    f = (e * sp.exp(x) + i + 2 * sp.I) * theta
+    assert gr.parse(f.to_latex(), odd=ODD) == f
+
+
 @pytest.mark.parametrize("number", [0.1, -2.5e-7, 1 / 3, 6.02214076e23, 1.5 - 0.25j])
 def test_floats_read_back(number):
     f = number * theta * eta
