@@ -20,7 +20,8 @@ _LATEX_WIDTH = 50  # in symbols as they are typeset
 _RULE_WIDTH = 72
 _TEXT_BRACKET_OR_SIGN = re.compile(r"\([^()]{0,40}\)|(?P<cut> [+-] |(?<=\))\*(?=\()| (?=\())")
 _LATEX_BRACKET_OR_SIGN = re.compile(
-    r"\\(?:left|right|begin|end)\b|\\[{}]|[{}]|(?P<cut> [+-] "
+    r"(?<!\\left)(?<!\\Bigl)\([^()]{0,90}(?<!\\right)(?<!\\Bigr)\)"  # A short bracket stays whole.
+    r"|\\(?:left|right|begin|end)\b|\\[{}]|[{}]|(?P<cut> [+-] "
     r"|(?<=\)) \\, (?=\\left\(|\\Bigl|\\exp)|(?<=\\Bigl\())"
 )
 

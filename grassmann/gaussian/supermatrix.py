@@ -162,7 +162,7 @@ class SuperMatrix(Extension):
     def to_latex(self) -> str:
         """LaTeX for math mode, with rules between the blocks."""
         m, n = self._size()
-        rows = [" & ".join(entry.to_latex() for entry in row) for row in self._matrix]
+        rows = [" & ".join(map(_cell, row)) for row in self._matrix]
         halves = r" \\ \hline ".join(r" \\ ".join(half) for half in (rows[:m], rows[m:]) if half)
         columns = "|".join(filter(None, ["c" * m, "c" * n])) or "c"
         return rf"\left(\begin{{array}}{{{columns}}} {halves} \end{{array}}\right)"
@@ -189,6 +189,12 @@ def _berezinian(A: NDArray, B: NDArray, C: NDArray, D: NDArray) -> Element:
 
 def _split(matrix: NDArray, m: int) -> tuple[NDArray, NDArray, NDArray, NDArray]:
     return matrix[:m, :m], matrix[:m, m:], matrix[m:, :m], matrix[m:, m:]
+
+
+def _cell(entry: Element) -> str:
+    """A fraction is set in full size, with a strut to keep it off the rules."""
+    latex = entry.to_latex()
+    return rf"\displaystyle \vphantom{{\Bigg|}} {latex}" if r"\frac" in latex else latex
 
 
 def _block(value: Any) -> NDArray:

@@ -1,5 +1,6 @@
 """The components of an element, shown as a superfield is written."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -50,7 +51,7 @@ class Components(dict[Any, Any]):
                 shown = style.brackets.format(shown)
             elif shown.startswith("-"):
                 sign, shown = "-", show(-value)
-            if shown[0].isdigit() and shown != "1":
+            if re.match(r"[0-9]|\\frac\{[0-9]", shown) and shown != "1":
                 shown = style.brackets.format(shown)
             return sign + (front if shown == "1" else front + style.times + shown)
 

@@ -137,7 +137,7 @@ class _LatexPrinter(_PositiveFirst, LatexPrinter):
 
     def _hprint_Function(self, name: str) -> str:
         if _PLAIN_NAME.fullmatch(name):
-            return super()._hprint_Function(name)
+            return LatexPrinter()._hprint_Function(name).translate(_GREEK_COMMANDS)
         return self._deal_with_super_sub(name)
 
 

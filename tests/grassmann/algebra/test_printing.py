@@ -159,6 +159,7 @@ def test_an_exponential_too_long_to_show_stays_factored():
         (sp.Symbol("hbar"), r"\hbar"),
         (sp.Heaviside(x) ** 2, r"\operatorname{Heaviside}{\left(x \right)}^{2}"),
         (sp.EulerGamma, r"\mathrm{EulerGamma}"),
+        (sp.atan(x), r"\operatorname{atan}{\left(x \right)}"),
         (sp.Symbol("i"), r"\mathit{i}"),
         (1.2345678901234568e-05, r"1.2345678901234568 \cdot 10^{-5}"),
     ],
