@@ -19,8 +19,6 @@ Refit = Callable[[Sample], "Candidate"]
 MARGIN = 1e-10
 TOLERANCE = 1e-9  # a gain in mean log-likelihood that is not worth another step
 
-_RUN = 250  # iterations
-
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
@@ -99,12 +97,14 @@ class Climber:
         with np.errstate(all="ignore"):
             return minimize(descent, self.best, jac=True, method="L-BFGS-B", options=options).nit
 
-    def converge(self, objective: Objective, iterations: int, negligible: float) -> bool:
+    def converge(
+        self, objective: Objective, iterations: int, negligible: float, run: int = 250
+    ) -> bool:
         """Climb until a fresh run gains next to nothing: the last one may merely have stalled."""
         while iterations > 0:
-            before, allowed = self.value, min(iterations, _RUN)
+            before, allowed = self.value, min(iterations, run)
             taken = self.run(objective, allowed)
-            cut_short = taken == allowed < _RUN
+            cut_short = taken == allowed < run
             if not cut_short and self.value - before < negligible:
                 return True
             iterations -= max(taken, 1)

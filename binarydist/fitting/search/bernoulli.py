@@ -10,7 +10,6 @@ from binarydist.fitting.sample import Sample
 from binarydist.numeric.inputs.parameter import Floats
 
 _PRIOR = 0.1  # the ones, and the zeros, that each component has seen in advance
-_STARTS = 3
 _MOST_ITERATIONS = 150
 
 
@@ -36,9 +35,11 @@ class BernoulliMixture:
         return float(sample.shares @ logsumexp(self.log_joint(_indicators(sample)), axis=1))
 
 
-def fit_bernoulli(sample: Sample, K: int, rng: np.random.Generator) -> BernoulliMixture:
+def fit_bernoulli(
+    sample: Sample, K: int, rng: np.random.Generator, starts: int = 3
+) -> BernoulliMixture:
     """The best of a few runs of EM."""
-    runs = (refit_bernoulli(_random_start(sample, K, rng), sample) for _ in range(_STARTS))
+    runs = (refit_bernoulli(_random_start(sample, K, rng), sample) for _ in range(starts))
     return max(runs, key=lambda mixture: mixture.score(sample))
 
 

@@ -23,6 +23,7 @@ _STRICTNESS = 1 + 1e-5  # keeps B + C and C well conditioned
 # Among many variables the likelihood creeps up for thousands of iterations, by far less than the
 # half a nat for each parameter that noise alone is worth.
 _LENIENCE = 10
+_SHORT_RUN = 100  # iterations
 
 
 class Family:
@@ -198,9 +199,11 @@ def ascend(
         return Candidate(sigmas, climber.value, family.name, refit, converged, coefficients=B)
 
     try:
-        if scout is None:
-            negligible = sample.negligible_gain * (_LENIENCE if sample.p > LARGEST_P else 1)
+        negligible = sample.negligible_gain
+        if scout is None and sample.p <= LARGEST_P:
             return reached(climber.converge(objective, limit, negligible))
+        if scout is None:
+            return reached(climber.converge(objective, limit, _LENIENCE * negligible, _SHORT_RUN))
         climber.run(objective, min(scout, limit))
         return reached(False)
     except KeyboardInterrupt:

@@ -37,9 +37,10 @@ _OWN_ROWS = 8.0  # imaginary ones, with a component's first means
 _COIN_ROWS = 1.0  # and with means of ½
 _SPREAD = 0.1  # of the start, off the diagonal
 _ROUND = 15  # iterations
-_PATIENCE = 2  # rounds without a clearly better held-out score
+_STEADY = 2000  # held-out rows, from which one round without a clear gain is enough to stop
 _SHORTLIST = 8  # components for each row: the likeliest at the start
 _NEGLIGIBLE = 1e-5  # a component this unlikely, given a row, skips that row for a round
+_LARGE = 5 * 10**6  # components × entries
 _FAR_BEHIND = 0.05  # for each variable: more than a brief search for one Σ leaves to gain
 
 
@@ -100,7 +101,9 @@ def _judged_single(
 def _from_random_start(
     K: int, train: Sample, held_out: Sample | None, limit: int, rng: np.random.Generator
 ) -> Candidate:
-    bernoulli, seed = fit_bernoulli(train, K, rng), int(rng.integers(2**63))
+    # Runs of EM differ less as the components grow in number, and cost more.
+    bernoulli = fit_bernoulli(train, K, rng, starts=1 if K * train.rows.size > _LARGE else 3)
+    seed = int(rng.integers(2**63))
     return _climb(bernoulli, seed, max(limit // _ROUND, 1), train, held_out)
 
 
@@ -125,6 +128,7 @@ def _climb(
     climber = Climber(model.start(np.random.default_rng(seed)))
     (best, joint), last_gain = reached(climber.best, 0), 0
     clear_gain = min(1e-4 * train.p, 20 * held_out.one_row) if held_out else -np.inf
+    patience = 1 if held_out and held_out.one_row < 1 / _STEADY else 2
     try:
         for index in range(1, rounds + 1):
             objective = model.objective(train, softmax(joint, axis=0) > _NEGLIGIBLE)
@@ -136,7 +140,7 @@ def _climb(
             if held_out is None or latest.score > best.score:
                 best = latest
             settled = climber.value - before < train.negligible_gain / 10
-            if settled or index >= last_gain + _PATIENCE:
+            if settled or index >= last_gain + patience:
                 return replace(best, converged=True)
     except KeyboardInterrupt:
         raise Interrupted(best) from None

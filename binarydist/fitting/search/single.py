@@ -28,7 +28,8 @@ _WANDERING_WORK = 5e10  # for one start by stochastic steps
 _SEARCH_WORK = 1e12  # and for one search to its end
 _TIE = 1e-7  # what the last barrier and the tolerances may cost
 _WITHIN_REACH = 0.005  # for each variable: more than a stochastic scout has left to gain
-_STEPS_PER_ITERATION = 20  # stochastic ones, under a low limit
+_STEPS_PER_VARIABLE = 60  # stochastic ones
+_STEPS_PER_ITERATION = 20  # of a low limit
 _BRIEF_LIMIT = 60  # iterations
 
 
@@ -127,7 +128,7 @@ def _default_starts(sample: Sample, method: str) -> dict[str, int]:
         return {method: 24 if p <= barrier.LARGEST_NEWTON_P else 8 if p <= barrier.LARGEST_P else 4}
     if _can_be_free(sample):
         return {"smooth": 2, "dominant": 2, "free": free}
-    return {"smooth": 1, "dominant": 2}
+    return {"smooth": 1, "dominant": 4}
 
 
 def _scouting_iterations(sample: Sample, method: str) -> int:
@@ -151,7 +152,7 @@ def _scout(
 
 def _wander(method: str, sample: Sample, limit: int, rng: np.random.Generator) -> Candidate:
     steps = int(np.clip(_WANDERING_WORK / _work(sample, stochastic.BATCH), 300, 4000))
-    steps = min(steps, _STEPS_PER_ITERATION * limit)
+    steps = min(steps, _STEPS_PER_VARIABLE * sample.p, _STEPS_PER_ITERATION * limit)
     if method == "smooth":  # which has no dormant entries to wait for
         return stochastic.wander(Smooth.around(sample), sample, steps // 5, limit, rng)
     return stochastic.wander(DominantShares.around(sample), sample, steps, limit, rng)
