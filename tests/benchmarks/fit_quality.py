@@ -1,26 +1,28 @@
 """How well `fit` does with its defaults: python -m tests.benchmarks.fit_quality DATA [NAME ...]
 
-DATA is a folder with the files named in docs/binarydist/fitting.md. Test rows give the final
-score and nothing else. Beside each fit stand independent variables and a Bernoulli mixture of the
-same K.
+DATA is a folder with the files named in docs/binarydist/fitting-quality.md. Test rows give the
+final score and nothing else. Beside each fit stand independent variables and a Bernoulli mixture
+of the same K. An average of mixtures also faces as many Bernoulli mixtures, averaged.
 """
 
 import argparse
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
 
-from binarydist.fitting import fit
+from binarydist.fitting import FitWarning, fit
 from binarydist.fitting.sample import Sample
 from binarydist.fitting.search.bernoulli import fit_bernoulli
 from binarydist.numeric import GrassmannBinary
 from binarydist.numeric.mixture import Mixture
 from binarydist.paper import PAPER_SIGMA
+from tests.benchmarks import fit_data
 
 
-def bernoulli(X, K, weights=None):
-    found = fit_bernoulli(Sample.read(X, weights), K, np.random.default_rng(0))
+def bernoulli(X, K, seed=0):
+    found = fit_bernoulli(Sample.read(X), K, np.random.default_rng(seed))
     return Mixture([GrassmannBinary(np.diag(mean)) for mean in found.means], found.weights)
 
 
@@ -47,10 +49,9 @@ def paper(_):
 
 
 def lsat(folder):
-    table = np.loadtxt(folder / "lsat6_counts.csv", delimiter=",", skiprows=1)
-    X, counts = table[:, :5], table[:, 5]
-    totals = [fit(X, counts, rng=seed).log_likelihood for seed in range(20)]
-    alone, two = (counts @ bernoulli(X, K, counts).logpmf(X) for K in (1, 2))
+    X = fit_data.lsat(folder)
+    totals = [fit(X, rng=seed).log_likelihood for seed in range(20)]
+    alone, two = (bernoulli(X, K).logpmf(X).sum() for K in (1, 2))
     print(
         f"LSAT 6, 20 seeds: {min(totals):.2f} to {max(totals):.2f} "
         f"({verdict(min(totals) >= -2458.4)}); independent {alone:.2f}; Bernoulli, K = 2: {two:.2f}"
@@ -58,9 +59,7 @@ def lsat(folder):
 
 
 def density(folder, name, components, target=None, **options):
-    train, test = (
-        np.loadtxt(folder / f"{name}.{part}.csv.gz", delimiter=",") for part in ("train", "test")
-    )
+    train, test = (fit_data.part(folder, name, which) for which in ("train", "test"))
     start = time.process_time()
     result = fit(train, components=components, rng=0, **options)
     seconds = time.process_time() - start
@@ -72,6 +71,9 @@ def density(folder, name, components, target=None, **options):
         f"{f' ({verdict(ours >= target)})' if target else ''}; independent {alone:.3f}; "
         f"Bernoulli {rival:.3f}"
     )
+    if (runs := options.get("average", 1)) > 1:
+        each = [bernoulli(train, size(result) // runs, seed).pmf(test) for seed in range(runs)]
+        print(f"  {runs} Bernoulli mixtures, averaged: {np.log(np.mean(each, axis=0)).mean():.3f}")
 
 
 def nltcs(folder):
@@ -81,19 +83,22 @@ def nltcs(folder):
     for K in (2, 4, 8):
         density(folder, "nltcs", K)
     density(folder, "nltcs", "auto", -6.02)
+    density(folder, "nltcs", 32, average=4)
 
 
 def plants(folder):
-    density(folder, "plants", "auto", -14.0)
+    density(folder, "plants", "auto", -13.0)
     density(folder, "plants", 8)
-    density(folder, "plants", 1)
+    density(folder, "plants", 1, -18.553)
+
+
+def plants_averaged(folder):
+    density(folder, "plants", 64, -13.0, average=4)
 
 
 def votes(folder):
     """Hide a tenth of the recorded votes, fit what is left, and fill them in. Party is left out."""
-    meaning = {"y": 1, "n": 0, "?": np.nan}
-    lines = (folder / "house-votes-84.data").read_text().split()
-    X = np.array([[meaning[vote] for vote in line.split(",")[1:]] for line in lines])
+    X = fit_data.votes(folder)
     scores = {}
     for seed in range(5):
         hidden = (np.random.default_rng(seed).random(X.shape) < 0.1) & ~np.isnan(X)
@@ -101,7 +106,7 @@ def votes(folder):
         mixture = fit(rest, components="auto", rng=seed)
         print(f"  seed {seed}: {hidden.sum()} hidden votes, K = {size(mixture)}")
         models = {
-            "one component": fit(rest, rng=seed).distribution,
+            "one component": fit(rest, prior="auto", rng=seed).distribution,
             "mixture": mixture.distribution,
             "independent": bernoulli(rest, 1),
             "Bernoulli, same K": bernoulli(rest, size(mixture)),
@@ -115,10 +120,11 @@ def votes(folder):
 
 
 if __name__ == "__main__":
-    benchmarks = {run.__name__: run for run in (paper, lsat, nltcs, plants, votes)}
+    benchmarks = {run.__name__: run for run in (paper, lsat, nltcs, plants, plants_averaged, votes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("names", nargs="*", help=f"some of {', '.join(benchmarks)}")
     arguments = parser.parse_args()
+    warnings.simplefilter("ignore", FitWarning)
     for name in arguments.names or benchmarks:
         benchmarks[name](arguments.data)
