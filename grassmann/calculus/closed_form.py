@@ -29,8 +29,8 @@ from grassmann.calculus.unbounded import scaled
 MOST_SYMBOLS_FOR_PIVOTS = 8
 # The cost of an entry's update, in steps of elimination with the same coefficients.
 _COST_FOR_NUMBERS, _COST_FOR_POINTS, _COST_FOR_SYMBOLS = 0.01, 0.2, 10
-# Up to this many generators, det(A + xB) is found before an elimination is planned.
-_LARGEST_PENCIL = 400
+# With more generators, and fewer terms for each, elimination may beat even one determinant.
+_LARGE_MATRIX, _SPARSE_ROW = 400, 8
 
 
 class QuadraticForm(NamedTuple):
@@ -124,24 +124,25 @@ def _few_exceptions(action: Terms, inside: int) -> set[int]:
 
 
 def closed_cost(integrand: Integrand, measure: list[int]) -> int:
-    """In steps of elimination. It is 0 where one call of a library does it all."""
+    """In steps of elimination. It is 0 where one call of a library is sure to be quicker."""
     quadratic, inserted, interaction = split_action(integrand, measure)
     insertions = len(integrand.first) * prod(map(len, inserted)) * 2 ** len(interaction)
-    ring = quadratic.ring
+    ring, size = quadratic.ring, len(measure)
     if quadratic.is_numeric():
-        return insertions * int(_COST_FOR_NUMBERS * len(measure) ** 3 + 500) * (insertions > 1)
-    is_few = isinstance(ring, Polynomials) and len(ring.variables) <= MOST_SYMBOLS
-    is_full = not quadratic.support() & ~mask_of(measure)
-    is_pencil = is_few and max(value.total_degree() for value in quadratic.by_mask.values()) == 1
-    if (
-        is_pencil
-        and is_full
-        and len(ring.variables) == insertions == 1
-        and len(measure) <= _LARGEST_PENCIL
+        entry_cost, is_one_call = _COST_FOR_NUMBERS, True
+    elif (
+        isinstance(ring, Polynomials)
+        and len(ring.variables) <= MOST_SYMBOLS
+        and not quadratic.support() & ~mask_of(measure)
     ):
+        degree = max(value.total_degree() for value in quadratic.by_mask.values())
+        entry_cost, is_one_call = _COST_FOR_POINTS, degree == len(ring.variables) == 1
+    else:
+        entry_cost, is_one_call = _COST_FOR_SYMBOLS, False
+    may_be_narrow = size > _LARGE_MATRIX and len(quadratic) < _SPARSE_ROW * size
+    if is_one_call and insertions == 1 and not may_be_narrow:
         return 0
-    entry_cost = _COST_FOR_POINTS if is_few and is_full else _COST_FOR_SYMBOLS
-    return insertions * int(entry_cost * len(measure) ** 3 + 500)
+    return insertions * int(entry_cost * size**3 + 500)
 
 
 def closed_form(integrand: Integrand, measure: list[int]) -> Form:

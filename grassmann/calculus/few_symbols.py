@@ -4,7 +4,7 @@ from functools import partial
 from math import lcm
 
 import numpy as np
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 from numpy.typing import NDArray
 
 from grassmann.algebra.limits import check_steps
@@ -36,18 +36,37 @@ def polynomial_pfaffian(matrix: NDArray) -> Terms | None:
     if size % 2:
         return ZERO
     entries = {ends: interpolation.listing(ring, e.within(ring)[0]) for ends, e in upper.items()}
-    highest = np.zeros((size, len(ring.variables)), dtype=object)
+    totals = {sum(powers) for terms in entries.values() for powers, _ in terms}
+    # In m + tΔ every term has one degree, so that of the last symbol follows from the others.
+    is_homogeneous = len(totals) == 1
+    if is_homogeneous:
+        entries = {ends: [(p[:-1], n) for p, n in terms] for ends, terms in entries.items()}
+    coefficients = _coefficients(entries, linked, len(ring.variables) - is_homogeneous)
+    if coefficients is None:
+        return None
+    total = totals.pop() * size // 2
+    by_powers = {
+        (*powers, total - sum(powers)) if is_homogeneous else powers: number
+        for powers, number in np.ndenumerate(coefficients)
+        if number
+    }
+    return Terms.settled(ring, {0: ring.context.from_dict(by_powers)})
+
+
+def _coefficients(entries: _Entries, linked: NDArray, symbols: int) -> NDArray | None:
+    """Those of the Pfaffian, with an axis for each symbol, unless it takes too many points."""
+    size = len(linked)
+    highest = np.zeros((size, symbols), dtype=object)
     for ends, terms in entries.items():
         for powers, _ in terms:
             highest[[*ends]] = np.maximum(highest[[*ends]], powers)
     degrees = (highest.sum(axis=0) // 2).tolist()
     if interpolation.point_count(degrees) > min(_MOST_POINTS, size**3):
         return None
-
     side = two_colouring(linked)
-    is_pencil = highest.max() == len(degrees) == 1 and side is not None and 2 * side.sum() == size
+    is_pencil = symbols == 1 == highest.max() and side is not None and 2 * side.sum() == size
     if is_pencil and (coefficients := _pencil(entries, side)) is not None:
-        return Terms.settled(ring, {0: interpolation.polynomial(ring, coefficients, 1)})
+        return coefficients
 
     scale = lcm(*map(interpolation.common_denominator, entries.values()))
     whole = {ends: [(p, int(n * scale)) for p, n in terms] for ends, terms in entries.items()}
@@ -62,8 +81,7 @@ def polynomial_pfaffian(matrix: NDArray) -> Terms | None:
         with Progress("integrating", len(jobs)) as progress:
             values = run_jobs(jobs, progress, most_threads=1)  # FLINT holds the GIL.
     on_grid = np.array(values, dtype=object).reshape(*(degree + 1 for degree in degrees), 1)
-    found = interpolation.interpolate(on_grid)[..., 0]
-    return Terms.settled(ring, {0: interpolation.polynomial(ring, found, scale ** (size // 2))})
+    return (interpolation.interpolate(on_grid) * fmpq(1, scale ** (size // 2)))[..., 0]
 
 
 def _pencil(entries: _Entries, side: NDArray) -> NDArray | None:

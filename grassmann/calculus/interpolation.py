@@ -20,8 +20,7 @@ def listing(ring: Ring, value: Coefficient) -> Listing:
     """The terms of a rational or a polynomial."""
     if not isinstance(ring, Polynomials):
         return [((), fmpq(value))]
-    count = len(ring.variables)
-    return [(tuple(map(int, powers[:count])), number) for powers, number in value.terms()]
+    return [(tuple(map(int, powers)), number) for powers, number in value.terms()]
 
 
 def common_denominator(terms: Listing) -> int:
@@ -52,9 +51,8 @@ def polynomial(ring: Ring, coefficients: Any, denominator: int) -> Coefficient:
     """What `interpolate` found for one polynomial, over a denominator."""
     if not isinstance(ring, Polynomials):
         return fmpq(int(coefficients), denominator)
-    spare = (0,) * (ring.context.nvars() - coefficients.ndim)
     terms = {
-        powers + spare: fmpq(number) / denominator
+        powers: fmpq(number, denominator)
         for powers, number in np.ndenumerate(coefficients)
         if number
     }

@@ -9,6 +9,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterable
 from copy import copy
+from functools import reduce
 from typing import NamedTuple
 
 from grassmann.algebra.monomials import reordering_sign
@@ -148,12 +149,7 @@ class Plan:
 
     def _join_all(self, factors: list[int]) -> int:
         """The narrowest first, so that a wide one is gone through just once."""
-        heap = [(len(self._factors[factor].held), factor) for factor in factors]
-        heapq.heapify(heap)
-        while len(heap) > 1:
-            product = self._join(heapq.heappop(heap)[1], heapq.heappop(heap)[1])
-            heapq.heappush(heap, (len(self._factors[product].held), product))
-        return heap[0][1]
+        return reduce(self._join, sorted(factors, key=lambda i: len(self._factors[i].held)))
 
     def _join(self, large: int, small: int) -> int:
         first, second = self._factors[large], self._factors[small]

@@ -32,7 +32,7 @@ _CHEAP_CHAIN, _LONG_CHAIN = 50_000, 600
 LOADING_COST = 1_500_000
 # Past this multiple of the memory limit, neither a better tree nor a low fill is likely to help.
 _HOPELESS = 2**12
-_MOST_BITS = 62
+_MOST_BITS, _HOPELESS_CHAIN = 62, 120
 # Products of so few pairs are left to the dictionaries, where they are done once for all primes.
 _FEW_PAIRS = 128
 _MOST_POINTS = 100_000
@@ -47,11 +47,12 @@ class Route(NamedTuple):
 
 def elimination(integrand: Integrand, measure: list[int], to_beat: float = inf) -> Route:
     """The cheapest route that is found, without a search that costs more than `to_beat`."""
-    if integrand.first.parity() is None and len(measure) > _LONG_CHAIN:
-        return _by_parity(integrand, measure)
-    order = chain.plan(integrand, measure) if len(measure) <= _LONG_CHAIN else None
-    if order and min(to_beat, _chain(integrand, measure, order).cost) <= _CHEAP_CHAIN:
-        return _chain(integrand, measure, order)
+    is_long = len(measure) > _LONG_CHAIN and len(integrand.action) < _MOST_BITS * len(measure)
+    order = None if is_long else chain.plan(integrand, measure)
+    if order:
+        route = _chain(integrand, measure, order)
+        if min(to_beat, route.cost) <= _CHEAP_CHAIN or order.widest > _HOPELESS_CHAIN:
+            return route
     if integrand.first.parity() is None:
         return _by_parity(integrand, measure)
     network = Network.of(integrand, measure)

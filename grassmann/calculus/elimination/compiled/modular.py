@@ -57,7 +57,8 @@ def exactly(
     with Progress("integrating", program.work * count) as progress:
         job = partial(_residues, program, whole, places, list(bounds), allowed_memory(), progress)
         jobs = [partial(job, prime, point) for prime in primes for point in points]
-        found = run_jobs(jobs, progress, max(1, int(allowed_memory() // (8 * program.peak))))
+        fitting = min(len(jobs), allowed_memory() / (8 * program.peak))
+        found = run_jobs(jobs, progress, most_threads=max(1, int(fitting)))
 
     modulus = prod(primes)
     weights = [modulus // p * pow(modulus // p, -1, p) * denominator % modulus for p in primes]
