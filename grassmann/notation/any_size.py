@@ -11,6 +11,7 @@ from itertools import takewhile
 from typing import Any
 
 import sympy as sp
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from grassmann import blocks
 from grassmann.algebra.effort import attempt
@@ -309,4 +310,4 @@ def _at(value: Any, letters: Sequence[str]) -> Any:
         return value
     _require(len(letters) == (1 if isinstance(value, BlockVector) else 2))
     indices = tuple(map(sp.Symbol, letters))
-    return value[indices if indices[1:] else indices[0]]
+    return MatrixElement(value, *indices) if indices[1:] else value[indices[0]]

@@ -78,6 +78,7 @@ def check_source(
     declarations: str = "",
     progress: Callable[[int, int], None] | None = None,
 ) -> Report:
+    scope.has_claims = True
     if is_document(text, path):
         scope.document, scope.strict = True, False
         return check_document(text, scope, path=path, declarations=declarations, progress=progress)

@@ -78,7 +78,7 @@ def _two_readings(first: dict[str, str], second: dict[str, str]) -> str:
 
 def define(target: Node, body: Node, scope: Scope) -> None:
     """Give a meaning to a name, which may have arguments in brackets, and letters as indices."""
-    context = context_for(scope.frozen(), Case(is_claim=scope.document))
+    context = context_for(scope.frozen(), Case(is_claim=scope.has_claims))
     with within_limits(target.place):
         name, definition = _definition(target, body, context)
         while not definition.parameters:

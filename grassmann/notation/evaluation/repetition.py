@@ -24,7 +24,8 @@ def with_sums(sides: Sequence[Node], context: Context) -> tuple[list[Node], list
         return list(sides), list(dict.fromkeys(free))
     summer = _Summer(context, kept=free)
     results = [summer.visit(side, context.bound) for side in sides]
-    if summer.has_summed and context.reading("repeated") == "free":
+    is_doubtful = "repeated" in context.scope.conventions or not context.scope.setting("spacetime")
+    if summer.has_summed and is_doubtful and context.reading("repeated") == "free":
         summer = _Summer(context, kept=None)
         results = [summer.visit(side, context.bound) for side in sides]
     letters = dict.fromkeys(letter for _, found in results for letter in found)

@@ -45,6 +45,7 @@ class Scope:
         self.strict = strict
         self.exact = exact
         self.document = document
+        self.has_claims = document  # Then i and e may be the constants, as they are on paper.
         self.ranges = Ranges()
         self.conventions: dict[str, str] = {}
         self.generators = Generators()
@@ -141,6 +142,7 @@ class Scope:
             constant = CONSTANTS.get(key)
             # SymPy prints its own bound variables with a leading _.
             is_noted = constant is None and not name.startswith("_")
+            is_noted &= not (name == "i" and self.has_claims)
             self._assume(name, Element(constant or sp.Symbol(name)), is_noted=is_noted)
         return self._assumed[key]
 

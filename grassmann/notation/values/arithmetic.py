@@ -113,6 +113,8 @@ def multiply(left: Value, right: Value) -> Value:
         return checked(left * right)
     if actions := [factor for factor in (left, right) if isinstance(factor, Action)]:
         variables = frozenset().union(*(action.variables for action in actions))
+        if is_zero(left):  # as most entries of σ are
+            return Action(lambda f: multiply(left, f), variables)
         return Action(lambda f: apply(left, apply(right, f)), variables)
     if not shape_of(left):
         if shape_of(right):
