@@ -47,8 +47,8 @@ def parse(
 
 def new_scope(odd: Any, even: Any, *, exact: bool, strict: bool) -> Scope:
     scope = Scope(strict=strict, exact=exact)
-    declarations.take(scope, "odd", odd)
     declarations.take(scope, "even", even)
+    declarations.take(scope, "odd", odd)
     return scope
 
 

@@ -91,6 +91,7 @@ def check_source(
         claims += _claims(chain, judge)
         if progress:
             progress(claims[-1].line, lines)
+    scope.suspect_lookalikes()
     names = ", ".join(scope.undeclared)
     notes = [f"taken as commuting symbols: {names}"] if names else []
     return Report(claims, notes, str(path) if path else None)

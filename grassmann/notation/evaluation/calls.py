@@ -44,6 +44,8 @@ def call(node: Node, context: Context) -> Value:
         raise InputError("what is this an average over? Define it: `⟨f⟩ := …`")
     if scope.is_known(name) or not functions.is_function(name):
         return _undefined(node, context)
+    if scope.has_claims and not scope.document and name in ("gamma", "zeta"):
+        scope.reserve_function(name)
     if handler := _HANDLERS.get(functions.ALIASES.get(name, name)):
         return arithmetic.checked(handler(node, context))
     return arithmetic.checked(functions.call(name, [context.value(part) for part in node.parts]))

@@ -19,7 +19,7 @@ from grassmann.notation.evaluation.context import Context, Letter, Members
 from grassmann.notation.evaluation.indices import space_of
 from grassmann.notation.evaluation.repetition import with_sums
 from grassmann.notation.evaluation.resolution import resolve
-from grassmann.notation.scope.meanings import Array, Complex, Coordinates, Definition, Entry, Field
+from grassmann.notation.scope.meanings import ANYWHERE, Array, Complex, Coordinates, Definition, Entry, Field
 from grassmann.notation.scope.names import both_ways
 from grassmann.notation.scope.spelling import canonical
 from grassmann.notation.sizes import spend
@@ -107,6 +107,8 @@ def _declared(name: str, meaning: Any, context: Context) -> Value:
             return context.remembering(meaning, lambda: defined(meaning, [], context))
         case Definition(parameters=(_,)):
             return Action(lambda f: defined(meaning, [f], context), _variables_in(meaning, context))
+        case Field(point=point) if point == ANYWHERE:
+            raise InputError(f"{name} is a field, and needs its point: write {name}(…)")
         case Field():
             return at_point(meaning, point_of(meaning.point, context), context)
         case Coordinates():
@@ -149,7 +151,8 @@ def at_point(
     field: Field, point: Sequence[Value], context: Context, orders: Sequence[int] = ()
 ) -> Value:
     """A function, a field or a spinor at a point, or a derivative of it there."""
-    if len(point) != (count := len(point_of(field.point, context))):
+    count = len(point if field.point == ANYWHERE else point_of(field.point, context))
+    if len(point) != count:
         shown = field.name.ascii() if isinstance(field.name, Name) else field.name
         raise InputError(f"{shown} depends on {count} coordinate(s), not on {len(point)}")
     if not isinstance(name := field.name, Name):

@@ -75,6 +75,8 @@ def _list(node: Node, context: Context) -> Value:
     if all(row.kind == "list" for row in node.parts):
         return arrays.from_blocks([list(map(context.value, row.parts)) for row in node.parts])
     values = list(map(context.value, node.parts))
+    if node.text == "[" and len(values) == 1:  # Square brackets group, too.
+        return values[0]
     is_pair = node.text == "[" and len(values) == 2
     if is_pair and any(
         len(shape_of(f)) > 1 or not isinstance(f, Element | np.ndarray) for f in values

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from grassmann.errors import InputError
 from grassmann.notation import dots
-from grassmann.notation.errors import located
+from grassmann.notation.errors import ParseError, located
 from grassmann.notation.evaluation.context import Context, Letter, Members
 from grassmann.notation.evaluation.indices import is_letter, symbol_of, whole
 from grassmann.notation.evaluation.repetition import letters_of, mentions, range_letters
@@ -29,7 +29,23 @@ _PLACEHOLDER = Letter(1, plain_space(1))
 def resolve(node: Node, context: Context) -> Node:
     powers = (n.parts for n in node.walk() if n.kind == "power")
     firsts = (f"{canonical(base.text)}^1" for base, exponent in powers if exponent.text == "1")
-    return _resolved(node, context.bind(dict.fromkeys(firsts, _PLACEHOLDER)))
+    resolved = _resolved(node, context.bind(dict.fromkeys(firsts, _PLACEHOLDER)))
+    _require_declared_arrays(resolved, context)
+    return resolved
+
+
+def _require_declared_arrays(tree: Node, context: Context) -> None:
+    """Where i is an index, an undeclared aᵢ is no symbol that happens to have that name."""
+    nodes = list(tree.walk())
+    indices = (i for node in nodes if node.kind in ("indexed", "range") for i in node.parts[node.kind == "indexed" :])
+    letters = {canonical(index.text) for index in indices if is_letter(index, context)}
+    for node in nodes if letters else ():
+        stem, _, subscript = canonical(node.text).partition("_")
+        is_unknown = node.kind == "name" and stem and not context.scope.is_known(node.text)
+        if is_unknown and subscript and ({subscript} <= letters or {*subscript} <= letters):
+            sign = {"Sigma": "write ∑ for a sum, or ", "Pi": "write ∏ for a product, or "}.get(stem, "")
+            advice = f"declare it, as in `even {stem}[n]` or `matrix {stem} n`"
+            raise ParseError(f"{stem} takes no index: {sign}{advice}", node.place)
 
 
 def _resolved(node: Node, context: Context) -> Node:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from grassmann.algebra.names import GREEK
 from grassmann.notation.evaluation.context import Context
 from grassmann.notation.evaluation.indices import SPINOR_LETTERS, family, is_letter, whole
-from grassmann.notation.scope.meanings import Array, Definition, Entry, Field
+from grassmann.notation.scope.meanings import Array, Definition, Entry
 from grassmann.notation.scope.spelling import canonical
 from grassmann.notation.tree import Node, joined
 from grassmann.notation.values.kinds import Tensor
@@ -162,9 +162,10 @@ def _are_indices(
     meaning = scope.meaning(base.text)
     if rank == 3:
         return count in (1, 3)
-    is_tensor = isinstance(meaning, Field) or isinstance(getattr(meaning, "sample", 0), Tensor)
-    if is_tensor and rank == 1 and upper[0].text == "2":
-        return has_first and count == 1  # Else θ² is θθ.
+    if not scope.rank(base.text) and meaning is not None:  # c is a symbol, and so is c₁.
+        return False
+    if rank == 1 and upper[0].text == "2":
+        return has_first and count == 1  # Else θ² is a square.
     if rank == 2 and isinstance(meaning, Array | Definition):
         return count == 2 and len(letters) == len(upper) and not any(map(scope.is_known, letters))
     return count == rank

@@ -14,9 +14,12 @@ from grassmann.algebra.element import Element, generator_position, quote
 from grassmann.algebra.generators import generator
 from grassmann.algebra.monomials import name_at
 from grassmann.algebra.names import Name
+from grassmann.algebra.fields import Field as OddField
+from grassmann.algebra.points import without_point
 from grassmann.errors import InputError, InputTypeError, TooLargeError
 from grassmann.notation.scope.choices import CONVENTIONS
 from grassmann.notation.scope.meanings import (
+    ANYWHERE,
     ASSUMPTIONS,
     Array,
     Complex,
@@ -45,7 +48,13 @@ def take(scope: Scope, keyword: str, given: Any) -> None:
     if isinstance(given, str):
         declare(scope, keyword, re.findall(r"(?:[^\s,(]|\([^)]*\)?)+", given))
     elif keyword == "odd" and isinstance(given, Element):
-        _generator(scope, name_at(generator_position(given)))
+        name = name_at(generator_position(given))
+        for coordinate in sp.Tuple(*name.point).free_symbols:
+            if not scope.is_known(str(coordinate)):
+                take(scope, "even", coordinate)
+        (_passed_field if name.point else _generator)(scope, without_point(name))
+    elif keyword == "odd" and isinstance(given, OddField):
+        _passed_field(scope, given.name)
     elif keyword == "even" and isinstance(given, _NAMED):
         scope.bind(str(given), Element(given) if isinstance(given, sp.Symbol) else given)
     elif isinstance(given, Iterable) and not isinstance(given, bytes):
@@ -56,12 +65,20 @@ def take(scope: Scope, keyword: str, given: Any) -> None:
         raise InputTypeError(f"{keyword} must be names or {kind}, not {quote(given)}")
 
 
+def _passed_field(scope: Scope, name: Name) -> None:
+    scope.bind(name.ascii(), Field("field", name, ANYWHERE))
+    scope.generators.add(name)
+
+
 def _singles(scope: Scope, keyword: str, words: list[str]) -> None:
     """Generators and symbols, or vectors of them such as xi[n]."""
     for word in words:
         if found := re.fullmatch(r"(.+)\[(\w+)\]", word):
             for name in _names([found[1]]):
                 _array(scope, keyword, name, [found[2]])
+            continue
+        if keyword == "odd" and "(" in word:
+            _fields(scope, "field", [word])
             continue
         for name in _names([word]):
             if keyword == "odd":

@@ -10,6 +10,7 @@ from grassmann.algebra.generators import generator
 from grassmann.algebra.names import Name
 from grassmann.notation.tree import Node
 
+ANYWHERE = ("…",)  # the point of a field that was passed in, whose coordinates have no names
 ASSUMPTIONS = ("real", "positive", "integer")
 
 

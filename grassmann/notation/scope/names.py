@@ -11,6 +11,7 @@ import sympy as sp
 from sympy.core.function import UndefinedFunction
 
 from grassmann.algebra.element import Element
+from grassmann.algebra.names import GREEK
 from grassmann.errors import InputError, TooLargeError
 from grassmann.notation.scope.meanings import Array, Coordinates, Definition, Entry, Field
 from grassmann.notation.scope.ranges import Ranges
@@ -154,6 +155,23 @@ class Scope:
             self._assume(name, sp.Function(name), is_noted=True)
         return self._assumed[key]
 
+    def reserve_function(self, name: str) -> None:
+        """A text that calls gamma cannot have a symbol gamma, or gamma(1 + x) is unclear."""
+        if isinstance(self._assumed.setdefault(name, sp.Function(name)), Element):
+            raise InputError(both_ways(name))
+
+    def suspect_lookalikes(self) -> None:
+        """Among the symbols of a whole text: xy beside x and y, x_1 beside x1, and z̄ beside z."""
+        names = {canonical(name): name for name in self.undeclared}
+        for key, name in names.items():
+            letters = all(x in names or x == "i" or self.is_known(x) for x in key)
+            if key.isalpha() and len(key) in (2, 3) and letters and key not in GREEK:
+                self.suspect(f"{name} was taken for one symbol: for a product, write {' '.join(key)}")
+            elif "_" in key and (plain := key.replace("_", "")) in names:
+                self.suspect(f"{name} and {names[plain]} were taken for two different symbols")
+            elif key.endswith("bar") and (bare := key.removesuffix("bar")) in names:
+                self.suspect(f"{name} was taken for a new symbol: a conjugate is {names[bare]}^*")
+
     def suspect(self, suspicion: str) -> None:
         if suspicion not in self.suspicions:
             self.suspicions.append(suspicion)
@@ -177,6 +195,8 @@ class Scope:
         stem = re.sub("[0-9_]+$", "", canonical(name))
         if isinstance(array := self.meaning(stem), Array) and len(array.axes) == 2:
             likeness = f"looks like an entry of the matrix {stem}"
+        if (stem := re.sub("(_?dag(ger)?|bar|d)$", "", canonical(name))) in (self.setting("modes") or ()):
+            likeness = f"looks like the creator {stem}†"
         cause = f"is not declared, and {likeness}" if likeness else "is not declared"
         if self.strict:
             raise InputError(f"{name} {cause}: correct it, or declare it as odd or even")

@@ -36,6 +36,20 @@ def require_clear_star(cursor: Cursor, scope: Scope) -> None:
         scope.suspect(f"the star in {name.text}* was taken for a product: {advice}")
 
 
+def require_clear_exponent(power: Node, cursor: Cursor, scope: Scope) -> None:
+    """In e^iπ, e^-θ̄ θ and x^1/2, the exponent may be meant to go on."""
+    base, exponent = power.parts
+    exponent = exponent.parts[0] if exponent.kind == "negative" else exponent
+    if exponent.kind not in ("name", "number") or cursor.last.text in (")", "}", "]"):
+        return
+    token = cursor.next
+    is_followed = token.kind == "name" and (not token.spaced or scope.is_odd(exponent.text))
+    is_root = (exponent.text, token.text, cursor.peek(1).kind) == ("1", "/", "number")
+    is_root &= not token.spaced and (exponent is power.parts[1] or base.kind != "number")
+    if is_root or (is_followed and base.text == "e" and not scope.is_known("e")):
+        raise ParseError("where does the exponent end? Add brackets", power.place)
+
+
 def unclear_reach(sign: Token) -> ParseError:
     cause = f"does {sign.text[:9].rstrip('_')} act on the next factor or on more? Add brackets"
     return ParseError(cause, sign.place)

@@ -46,6 +46,8 @@ def prefixed(reader: Reader) -> Node | None:
     if token.kind != "name":
         return None
     after = cursor.peek(1)
+    if after.text == "/" and (node := _ratio_of_differentials(reader)):
+        return node
     if token.text in (*_OF_MATRICES, "exp", "log") and not reader.scope.is_known(token.text):
         is_plain = is_function(after.text) or reader.scope.rank(after.text) == 2
         if after.kind == "name" and (is_plain or token.text in _OF_MATRICES):
@@ -173,6 +175,23 @@ def _derivative(reader: Reader, sign: Token) -> Node:
     if cursor.next.text == "(" and _is_followed(cursor):
         raise guards.unclear_reach(sign)
     return node
+
+
+def _ratio_of_differentials(reader: Reader) -> Node | None:
+    """d/dx and δ/δθ, before a factor."""
+    cursor, scope = reader.cursor, reader.scope
+    letter, below = cursor.next.text, cursor.peek(2)
+    if letter not in ("d", "δ") or scope.is_known(letter) or not below.text.startswith(letter):
+        return None
+    after = cursor.peek(3)
+    is_followed = after.kind in ("name", "number") or after.text in ("(", "[", "{")
+    if not is_followed or scope.is_known(below.text) or (below.text == letter and after.spaced):
+        return None
+    place = cursor.take().place
+    cursor.take()
+    rest = cursor.take()._replace(text=below.text[1:])
+    cursor.put_back(reader.splitter.split(rest) if rest.text else [])
+    return Node("derivative", place, (_variable(reader),))
 
 
 def _after_brackets(cursor: Cursor, k: int) -> int:

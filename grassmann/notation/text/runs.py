@@ -46,7 +46,7 @@ class Splitter:
         """The name that a definition is made for takes indices, whatever it is now."""
         if token.kind != "name" or (self._is_known(token.text) and not is_target):
             return [token]
-        text = unicodedata.normalize("NFD", token.text)
+        text = re.sub("(.)\u0308", self._with_two_dots, unicodedata.normalize("NFD", token.text))
         found = list(self._tokens(self._pieces(text, is_target=is_target), is_target=is_target))
         if len(found) < 2:
             return [token]
@@ -56,6 +56,10 @@ class Splitter:
             tokens.append(Token(kind, piece, Place(line, column), spaced))  # type: ignore[arg-type]
             column += width
         return tokens
+
+    def _with_two_dots(self, found: re.Match[str]) -> str:
+        """Over a function they are derivatives, and over another letter an umlaut."""
+        return found[1] + "\u0307\u0307" if self._scope.is_function(found[1]) else found[0]
 
     def _is_known(self, name: str) -> bool:
         return self._scope.is_known(name) or canonical(name) in self._own

@@ -27,7 +27,7 @@ from grassmann.notation.values.kinds import Action
 
 RELATIONS = ("=", "≃")
 _SUFFIXES = {"ᵀ": "transpose", ".T": "transpose", "†": "dagger", "^†": "dagger", DOT: "dot"}
-_STARTS = ("(", "{", "…", "∫", "∂", "∂_", "∑", "∏", "√", "⟨")
+_STARTS = ("(", "[", "{", "…", "∫", "∂", "∂_", "∑", "∏", "√", "⟨")
 _OPEN = ("derivative", "differential", "dots")  # Any factor may follow these.
 _BEFORE_NAMES = (*CLOSERS, ",", "+", "-", "*", "/", "^", "=", ":=")  # as in SymPy's f(_xi)
 _ORDERS = re.compile(r"\^\((?:[0-9]+,)*([0-9]+)\)\(")
@@ -53,6 +53,11 @@ def read_chain(tokens: list[Token], scope: Scope) -> Chain:
         is_apart = token.spaced or not pieces or pieces[-1].text in _BEFORE_NAMES
         pieces += [token] if token.text.startswith("_") and is_apart else splitter.split(token)
     return Reader(Cursor(pieces), scope, splitter).chain(is_definition=k > 0)
+
+
+def _is_grouping(node: Node) -> bool:
+    """As the first of [1 + a][1 + b] is."""
+    return node.text == "[" and [part.kind != "list" for part in node.parts] == [True]
 
 
 class Reader:
@@ -133,6 +138,7 @@ class Reader:
                 if sign := cursor.accept("^"):
                     mark = "stacked" * (is_bare and node.kind == "indexed")
                     node = Node("power", sign.place, (node, self.operand()), mark)
+                    guards.require_clear_exponent(node, cursor, self.scope)
         return Node("negative", place, (node,)) if is_negative else node
 
     def suffixes(self, node: Node) -> Node:
@@ -155,7 +161,7 @@ class Reader:
                 if cursor.next.text in ("!", "=") and not cursor.next.spaced:
                     raise ParseError(f"!{cursor.next.text} has no meaning here", token.place)
                 node = Node("call", token.place, (node,), "factorial")
-            elif token.text == "[":
+            elif token.text == "[" and node.kind != "number" and not _is_grouping(node):
                 node = Node("index", token.place, (node, *self.list(cursor.take())))
             elif scripted := self.scripted(node):
                 node = scripted
@@ -173,6 +179,8 @@ class Reader:
             if head.kind == "number":
                 raise ParseError(f"expected an operator before {token}", token.place)
             cursor.take()
+            if node.text == "[" and len(node.parts) == 2 and (sign := cursor.accept("+", "-")):
+                return node._replace(kind="call", text="anti" * (sign.text == "+") + "commutator")
             is_raised = node.kind == "power" and node.text == "stacked"
             base = node.parts[0] if is_raised else node
             before = base.parts if base.kind == "indexed" else (base,)
@@ -188,6 +196,8 @@ class Reader:
             rest = self.splitter.split(cursor.take()._replace(text=f"_{found[2]}", spaced=False))
             rest = rest if found[2] else [after._replace(kind="sign", text="_", spaced=False)]
             cursor.put_back([after._replace(text=found[1]), *rest])
+        if not self._in_target and cursor.accept("T"):
+            return Node("call", token.place, (node,), "transpose")
         upper = self.indices()
         exponent = upper[0] if len(upper) == 1 else Node("list", token.place, upper)
         return Node("power", token.place, (node, exponent), "stacked")
@@ -252,6 +262,8 @@ class Reader:
         ):
             index = Node("number" if found[2].isdecimal() else "name", name.place, text=found[2])
             return Node("indexed", name.place, (Node("name", name.place, text=found[1]), index))
+        if bracket.text in ("[", "{") and is_function(text) and not scope.is_known(text):
+            return Node("call", name.place, self.list(cursor.take()), text)
         if bracket.text != "(":
             return Node("name", name.place, text=text)
         is_lone = cursor.peek(1).kind != "end" and cursor.peek(2).text in (")", ",")

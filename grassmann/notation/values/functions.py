@@ -70,7 +70,8 @@ def require_plain_call(name: str, arguments: Sequence[Value]) -> None:
     """An unknown name is an undefined function, unless it is more likely something else."""
     known = [*_OWN, *_SCALAR, *_IN_CONTEXT, *ALIASES]
     near = difflib.get_close_matches(name.lower(), known, 1, 0.75) if len(name) > 2 else []
-    is_sympy = name in sp.functions.__all__ or name in ("Sum", "Product", "Limit")
+    near = [name.lower()] if name in ("Re", "Im") else near
+    is_sympy = name in (*sp.functions.__all__, "Sum", "Product", "Limit", "O", "log10", "log2")
     has_generators = any(
         not isinstance(f, sp.Expr) and element(f).generators for f in entries(*arguments)
     )
@@ -112,7 +113,7 @@ def undefined(function: Any, arguments: Sequence[Value], orders: Sequence[int] =
 def _bodily(f: Value) -> sp.Expr:
     if element(f).generators:
         raise InputError("beside an infinite argument, no other may hold generators")
-    return f.body
+    return element(f).body
 
 
 def _apply(function: Any, arguments: Sequence[Value]) -> Element:

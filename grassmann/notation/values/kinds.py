@@ -115,6 +115,8 @@ def kind_of(value: Value) -> str:
 
 
 def element(value: Value) -> Element:
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
     if not isinstance(value, Element):
         raise InputError(f"expected a single element, not {kind_of(value)}")
     return value

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 import grassmann as gr
-from grassmann import ParseError
+from grassmann import ParseError, operators as op
 
 a, b, c, d = gr.generators("a b c d")
 bar, theta = gr.pairs("theta", 2)
@@ -234,3 +234,28 @@ def test_a_subscript_is_never_taken_for_a_factor(text):
 
 def test_pi_is_the_constant_beside_another_letter():
     assert gr.parse("exp(2πI)") == 1
+
+
+def test_fields_operators_and_states_parse_back():
+    t, (chi, chibar) = sp.Symbol("t", real=True), gr.fields("chi chibar")
+    for element in (chibar(t) * chi(t + 1).diff(t), chi(x, y).diff(x, 2).diff(y) * a / 3):
+        assert gr.parse(str(element), odd=element.generators) == element
+        assert gr.parse(element.to_ascii(), odd=element.generators) == element
+    u, v = op.modes("u v")
+    ket = op.coherent({u: psi, v: a})
+    for value in (x * u.dagger() * v * u + psi * v, ket, ket.dagger()):
+        for text in (str(value), value.to_ascii()):
+            assert gr.parse(f"mode u v; {text}", odd=ODD) == value
+
+
+@pytest.mark.parametrize(
+    ("latex", "value"),
+    [
+        (r"$e^{\bar\theta_1 \theta_1}$", 1 + bar[0] * theta[0]),
+        (r"\int d\psi\, d\bar\psi\, \exp(m \bar\psi \psi)", m),
+        (r"\frac{i m_e}{2} x_{1}", sp.I * sp.prod(sp.symbols("m_e x1")) / 2),
+        ("x_{1}^{2}", sp.Symbol("x1") ** 2),
+    ],
+)
+def test_latex_is_read_too(latex, value):
+    assert gr.parse(latex, odd=ODD) == value
