@@ -17,7 +17,7 @@ from grassmann.errors import InputError
 from grassmann.notation.evaluation import derivatives, measures, names, products
 from grassmann.notation.evaluation.context import Context, Members
 from grassmann.notation.evaluation.indices import whole
-from grassmann.notation.scope.meanings import Definition, Field
+from grassmann.notation.scope.meanings import Array, Definition, Field
 from grassmann.notation.scope.names import both_ways
 from grassmann.notation.scope.spelling import canonical
 from grassmann.notation.tree import AVERAGE, BRA, KET, Node
@@ -197,8 +197,11 @@ def _sign(node: Node, context: Context) -> Value:
 
 
 def _modes(context: Context) -> list[Any]:
-    meanings = map(context.scope.meaning, context.scope.setting("modes") or ())
-    return [meaning for meaning in meanings if isinstance(meaning, op.Operator)]
+    scope = context.scope
+    declared = [
+        n for n in scope.setting("modes") or () if isinstance(scope.meaning(n), op.Operator | Array)
+    ]
+    return [mode for mode in names.point_of(declared, context) if isinstance(mode, op.Operator)]
 
 
 def _trace(node: Node, context: Context) -> Value:
@@ -220,6 +223,8 @@ def _state(node: Node, context: Context) -> Value:
         ket = reduce(lambda state, creator: creator * state, reversed(created), op.vacuum(*modes))
     else:
         labels = [context.value(part) for part in node.parts]
+        if isinstance(labels[0], Element) and len(node.parts[0].factors) == len(modes) > 1:
+            labels[:1] = map(context.value, node.parts[0].factors)  # |ξη⟩
         if node.text == BRA:  # ⟨ξ̄| is another way to write ⟨ξ|.
             labels = [each(_unbarred, label) for label in labels]
         ket = _labelled(labels, modes, context)

@@ -153,6 +153,8 @@ def from_behind(action: Action, f: Value, context: Context) -> Value:
     reading = context.reading("trailing") if odd and not isinstance(f, Action) else "front"
     if reading == "front":
         return arithmetic.apply(action, f)
+    if reading == "nested":
+        return variables.integral(action.measure[::-1]).act(f)
     if reading == "anticommuting":
         return action.act(each(_with_odd_part_negated, f) if len(odd) % 2 else f)
     for x in odd:

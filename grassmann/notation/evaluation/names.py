@@ -19,7 +19,15 @@ from grassmann.notation.evaluation.context import Context, Letter, Members
 from grassmann.notation.evaluation.indices import space_of
 from grassmann.notation.evaluation.repetition import with_sums
 from grassmann.notation.evaluation.resolution import resolve
-from grassmann.notation.scope.meanings import ANYWHERE, Array, Complex, Coordinates, Definition, Entry, Field
+from grassmann.notation.scope.meanings import (
+    ANYWHERE,
+    Array,
+    Complex,
+    Coordinates,
+    Definition,
+    Entry,
+    Field,
+)
 from grassmann.notation.scope.names import both_ways
 from grassmann.notation.scope.spelling import canonical
 from grassmann.notation.sizes import spend

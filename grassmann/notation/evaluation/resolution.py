@@ -37,13 +37,20 @@ def resolve(node: Node, context: Context) -> Node:
 def _require_declared_arrays(tree: Node, context: Context) -> None:
     """Where i is an index, an undeclared aᵢ is no symbol that happens to have that name."""
     nodes = list(tree.walk())
-    indices = (i for node in nodes if node.kind in ("indexed", "range") for i in node.parts[node.kind == "indexed" :])
+    indices = (
+        i
+        for node in nodes
+        if node.kind in ("indexed", "range")
+        for i in node.parts[node.kind == "indexed" :]
+    )
     letters = {canonical(index.text) for index in indices if is_letter(index, context)}
     for node in nodes if letters else ():
         stem, _, subscript = canonical(node.text).partition("_")
         is_unknown = node.kind == "name" and stem and not context.scope.is_known(node.text)
         if is_unknown and subscript and ({subscript} <= letters or {*subscript} <= letters):
-            sign = {"Sigma": "write ∑ for a sum, or ", "Pi": "write ∏ for a product, or "}.get(stem, "")
+            sign = {"Sigma": "write ∑ for a sum, or ", "Pi": "write ∏ for a product, or "}.get(
+                stem, ""
+            )
             advice = f"declare it, as in `even {stem}[n]` or `matrix {stem} n`"
             raise ParseError(f"{stem} takes no index: {sign}{advice}", node.place)
 

@@ -9,7 +9,6 @@ from grassmann.notation.evaluation.indices import SPINOR_LETTERS, family, is_let
 from grassmann.notation.scope.meanings import Array, Definition, Entry
 from grassmann.notation.scope.spelling import canonical
 from grassmann.notation.tree import Node, joined
-from grassmann.notation.values.kinds import Tensor
 
 _LETTER = re.compile(r"[0-9]|[^\W\d_](?:dot|\u0307)?'*")
 

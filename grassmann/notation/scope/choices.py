@@ -30,6 +30,7 @@ CONVENTIONS = {
         {
             "front": "∫f dθ is ∫dθ f",
             "right": "∫f dθ acts from the right",
+            "nested": "∫f dθ dη is ∫dη dθ f",
             "anticommuting": "dθ in ∫f dθ anticommutes to the front",
         }
     ),

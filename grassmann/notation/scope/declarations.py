@@ -11,10 +11,10 @@ import sympy as sp
 from sympy.core.function import UndefinedFunction
 
 from grassmann.algebra.element import Element, generator_position, quote
+from grassmann.algebra.fields import Field as OddField
 from grassmann.algebra.generators import generator
 from grassmann.algebra.monomials import name_at
 from grassmann.algebra.names import Name
-from grassmann.algebra.fields import Field as OddField
 from grassmann.algebra.points import without_point
 from grassmann.errors import InputError, InputTypeError, TooLargeError
 from grassmann.notation.scope.choices import CONVENTIONS
@@ -73,9 +73,10 @@ def _passed_field(scope: Scope, name: Name) -> None:
 def _singles(scope: Scope, keyword: str, words: list[str]) -> None:
     """Generators and symbols, or vectors of them such as xi[n]."""
     for word in words:
-        if found := re.fullmatch(r"(.+)\[(\w+)\]", word):
-            for name in _names([found[1]]):
-                _array(scope, keyword, name, [found[2]])
+        stem, size = _with_size(word)
+        if size:
+            for name in _names([stem]):
+                _array(scope, keyword, name, [size])
             continue
         if keyword == "odd" and "(" in word:
             _fields(scope, "field", [word])
@@ -245,10 +246,20 @@ def _complex(scope: Scope, _: str, words: list[str]) -> None:
         scope.bind(name, Complex(name))
 
 
-def _modes(scope: Scope, _: str, words: list[str]) -> None:
-    for name in _names(words):
-        scope.bind(name, modes(canonical(name)))
-        _gather(scope, "modes", name)
+def _modes(scope: Scope, keyword: str, words: list[str]) -> None:
+    for word in words:
+        stem, size = _with_size(word)
+        for name in map(canonical, _names([stem])):
+            if size:
+                _array(scope, keyword, name, [size])
+            else:
+                scope.bind(name, modes(name))
+            _gather(scope, "modes", name)
+
+
+def _with_size(word: str) -> tuple[str, str]:
+    found = re.fullmatch(r"(.+)\[(\w+)\]", word)
+    return (found[1], found[2]) if found else (word, "")
 
 
 def _convention(scope: Scope, keyword: str, words: list[str]) -> None:

@@ -9,6 +9,7 @@ from grassmann.algebra.element import Element
 from grassmann.algebra.generators import generator
 from grassmann.algebra.names import Name
 from grassmann.notation.tree import Node
+from grassmann.operators import modes
 
 ANYWHERE = ("…",)  # the point of a field that was passed in, whose coordinates have no names
 ASSUMPTIONS = ("real", "positive", "integer")
@@ -30,8 +31,10 @@ class Array(NamedTuple):
         """As on paper: A12, or A_1_12 where that would be unclear."""
         return self.name + "".join(f"{self.gap}{index}" for index in indices)
 
-    def element(self, *indices: int) -> Element:
+    def element(self, *indices: int) -> Any:
         name, kind = self.entry_name(*indices), self.keyword
+        if kind == "mode":
+            return modes(name)
         if kind == "odd":
             return generator(Name.read(name))
         if kind in ("symmetric", "antisymmetric") and indices[0] > indices[1]:

@@ -166,7 +166,9 @@ class Scope:
         for key, name in names.items():
             letters = all(x in names or x == "i" or self.is_known(x) for x in key)
             if key.isalpha() and len(key) in (2, 3) and letters and key not in GREEK:
-                self.suspect(f"{name} was taken for one symbol: for a product, write {' '.join(key)}")
+                self.suspect(
+                    f"{name} was taken for one symbol: for a product, write {' '.join(key)}"
+                )
             elif "_" in key and (plain := key.replace("_", "")) in names:
                 self.suspect(f"{name} and {names[plain]} were taken for two different symbols")
             elif key.endswith("bar") and (bare := key.removesuffix("bar")) in names:
@@ -195,7 +197,9 @@ class Scope:
         stem = re.sub("[0-9_]+$", "", canonical(name))
         if isinstance(array := self.meaning(stem), Array) and len(array.axes) == 2:
             likeness = f"looks like an entry of the matrix {stem}"
-        if (stem := re.sub("(_?dag(ger)?|bar|d)$", "", canonical(name))) in (self.setting("modes") or ()):
+        if (stem := re.sub("(_?dag(ger)?|bar|d)$", "", canonical(name))) in (
+            self.setting("modes") or ()
+        ):
             likeness = f"looks like the creator {stem}†"
         cause = f"is not declared, and {likeness}" if likeness else "is not declared"
         if self.strict:

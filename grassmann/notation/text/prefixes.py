@@ -22,7 +22,8 @@ class Reader(Protocol):
     cursor: Cursor
     scope: Scope
     splitter: Splitter
-    integrals: int
+    integral_depth: int
+    has_measure: bool
     measure_end: Token | None
     in_script: bool
 
@@ -42,7 +43,7 @@ def prefixed(reader: Reader) -> Node | None:
     if token.text == "√":
         return _unbracketed(reader, cursor.take(), "sqrt")
     if token.text in _SUMS and (token.kind == "sign" or cursor.peek(1).text == "_"):
-        return _over(reader, cursor.take())
+        return _over(reader)
     if token.kind != "name":
         return None
     after = cursor.peek(1)
@@ -52,8 +53,8 @@ def prefixed(reader: Reader) -> Node | None:
         is_plain = is_function(after.text) or reader.scope.rank(after.text) == 2
         if after.kind == "name" and (is_plain or token.text in _OF_MATRICES):
             return _unbracketed(reader, cursor.take(), token.text)
-    if reader.integrals and not reader.in_script and (node := _differential(reader)):
-        reader.measure_end = cursor.last
+    if reader.integral_depth and not reader.in_script and (node := _differential(reader)):
+        reader.measure_end, reader.has_measure = cursor.last, True
         return node
     return None
 
@@ -83,10 +84,10 @@ def _integral(reader: Reader, sign: Token) -> Node:
     if cursor.accept("_"):
         limits.append(_limit(reader))
         limits.append(_upper_limit(reader))
-    reader.integrals += 1
-    reader.measure_end = cursor.last
+    outer, reader.integral_depth = reader.integral_depth, cursor.depth
+    reader.measure_end, reader.has_measure = cursor.last, False
     body = reader.product()
-    reader.integrals -= 1
+    reader.integral_depth = outer
     return Node("integral", sign.place, (body, *limits))
 
 
@@ -113,8 +114,10 @@ def _upper_limit(reader: Reader) -> Node:
     return _limit(reader)
 
 
-def _over(reader: Reader, sign: Token) -> Node:
+def _over(reader: Reader) -> Node:
     cursor, ranges = reader.cursor, []
+    is_in_measure = cursor.last is reader.measure_end
+    sign = cursor.take()
     if cursor.accept("_"):
         if cursor.accept("{"):
             outer, reader.in_script = reader.in_script, True
@@ -126,6 +129,8 @@ def _over(reader: Reader, sign: Token) -> Node:
     if any(each.text == "to" for each in ranges):
         last = _upper_limit(reader)
         ranges = [r._replace(parts=(*r.parts, last)) if r.text == "to" else r for r in ranges]
+    if is_in_measure and _SUMS[sign.text] == "product":
+        reader.measure_end = cursor.last
     return Node("over", sign.place, (reader.product(), *ranges), _SUMS[sign.text])
 
 
@@ -235,40 +240,44 @@ def _variable(reader: Reader) -> Node:
 
 
 def _differential(reader: Reader) -> Node | None:
-    """dθ, dⁿθ or 𝒟θ. Where d is also a name, they count only at the start of the integral."""
+    """dθ, dⁿθ or 𝒟θ."""
     cursor, scope, token = reader.cursor, reader.scope, reader.cursor.next
     letter, rest = token.text[0], token.text[1:]
     if letter not in "dD𝒟" or (rest and (scope.is_known(token.text) or is_function(token.text))):
         return None
-    is_leading = letter == "d" and cursor.last is reader.measure_end
-    if rest:
-        pieces = reader.splitter.split(token._replace(text=rest, spaced=False))
-        is_declared = scope.is_known(pieces[0].text) or len(pieces) > 1 or len(rest) == 1
-        is_meant = (is_leading and not rest.startswith("elta")) or (
-            is_declared and not scope.is_known(letter)
-        )
-        if not is_meant or (letter != "d" and not _is_odd(reader, pieces[0])):
-            return None
-        cursor.take()
-        cursor.put_back(pieces)
-        return Node(
-            "differential", token.place, (_variable(reader),), "d" if letter == "d" else "D"
-        )
+    pieces = reader.splitter.split(token._replace(text=rest, spaced=False)) if rest else []
     k = 1 + (cursor.peek(1).kind == "raised") + 2 * (cursor.peek(1).text == "^")
-    after = cursor.peek(k)
-    if (
-        after.kind != "name"
-        or (k == 1 and after.spaced)
-        or (scope.is_known(letter) and not is_leading)
-    ):
-        return None
-    if letter != "d" and not _is_odd(reader, after):
+    variable = pieces[0] if pieces else cursor.peek(k)
+    is_joined = variable.kind == "name" and (k > 1 or not variable.spaced)
+    if not is_joined or rest.startswith("elta") or not _is_differential(reader, letter, variable):
         return None
     cursor.take()
-    power = (_upper_limit(reader),) if k > 1 else ()
-    return Node(
-        "differential", token.place, (_variable(reader), *power), "d" if letter == "d" else "D"
+    cursor.put_back(pieces)
+    power = (_upper_limit(reader),) if k > 1 and not pieces else ()
+    kind = "d" if letter == "d" else "D"
+    return Node("differential", token.place, (_variable(reader), *power), kind)
+
+
+def _is_differential(reader: Reader, letter: str, variable: Token) -> bool:
+    """It is one at the start of an integral. Later, as in c + dθ and e^(−dt H), it may be none."""
+    cursor, scope = reader.cursor, reader.scope
+    is_odd = _is_odd(reader, variable)
+    if letter != "d":
+        return is_odd and not scope.is_known(letter)
+    if cursor.last is reader.measure_end:
+        return True
+    if cursor.last.text in ("+", "-"):
+        return False
+    is_outermost = cursor.depth <= reader.integral_depth + 1
+    if scope.is_known("d"):
+        if is_odd and cursor.next.spaced and is_outermost:
+            cause = "is this a differential, or the product with d? Move it to ∫, or write d*…"
+            raise ParseError(cause, cursor.next.place)
+        return False
+    is_ordinary = scope.is_known(variable.text) or (
+        not reader.has_measure and len(variable.text) == 1
     )
+    return is_odd or (is_ordinary and (is_outermost or not reader.has_measure))
 
 
 def _is_odd(reader: Reader, token: Token) -> bool:

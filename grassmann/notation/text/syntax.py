@@ -63,7 +63,8 @@ def _is_grouping(node: Node) -> bool:
 class Reader:
     def __init__(self, cursor: Cursor, scope: Scope, splitter: Splitter) -> None:
         self.cursor, self.scope, self.splitter = cursor, scope, splitter
-        self.integrals = 0  # how many are open
+        self.integral_depth = 0  # the nesting at which the open integral stands, if one is open
+        self.has_measure = False
         self.measure_end: Token | None = None  # the last token of an ∫ or a differential
         self.in_script = False
         self._in_bars = False
@@ -87,6 +88,9 @@ class Reader:
         terms = [self.product()]
         while self.cursor.next.text in ("+", "-"):
             terms.append(self.product())
+        for factor in (f for term in terms for f in term.factors if terms[1:]):
+            if factor.kind == "differential":
+                raise ParseError("is this a differential? For a product, write d*…", factor.place)
         return joined("sum", terms)
 
     def product(self) -> Node:
@@ -97,6 +101,8 @@ class Reader:
             if sign := cursor.accept("*", "/"):
                 factor = self.factor() if sign.text == "*" else self.operand()
                 is_divisor = sign.text == "/"
+                if is_divisor and factors[-1].kind == "differential":  # as in dx/√π dy
+                    self.measure_end = cursor.last
                 factors.append(Node("divisor", sign.place, (factor,)) if is_divisor else factor)
             elif self.at_factor():
                 self._require_clear_product(factors)

@@ -242,7 +242,7 @@ def test_fields_operators_and_states_parse_back():
         assert gr.parse(str(element), odd=element.generators) == element
         assert gr.parse(element.to_ascii(), odd=element.generators) == element
     u, v = op.modes("u v")
-    ket = op.coherent({u: psi, v: a})
+    ket = op.coherent({u: psi, v: theta[0]})
     for value in (x * u.dagger() * v * u + psi * v, ket, ket.dagger()):
         for text in (str(value), value.to_ascii()):
             assert gr.parse(f"mode u v; {text}", odd=ODD) == value

@@ -46,6 +46,11 @@ TRUE_AND_FALSE = [
     "field psi(t); ∂_t psi psi = «-|»psi psi'(t)",
     "mode a b; <11|b† a† b a|11> = «-1|1»",
     N + "A^T_ij = A_«ji|ij»",
+    "odd theta; ∫dθ (c + dθ) = «d|c»",
+    "odd theta thetabar; ∫dθ̄ dθ exp(-dt θ̄θ) = «|-»dt",
+    "∫_0^1 x^2 dx = 1/«3|2»",
+    "size n 1..2; mode c[n]; {c_i, c_j†} = «δ_ij|0»",
+    "size n 1..2; mode c[n]; pairs eta n; c_i |η_1…η_n⟩ = «|-»η_i |η⟩",
     "positive x; √x √x = «x|2 x»",
     N + "ξ_i ξ_j «+|-» ξ_j ξ_i = 0",
     N + "θ̄ᵢ Aᵢⱼ θⱼ = θ̄ «A|Aᵀ» θ",
@@ -158,6 +163,7 @@ def test_a_claim_that_needs_a_convention_names_it():
     assert last(ORDER + "convention order ascending; ∫dⁿξ ξ₁…ξₙ = 1").status == "refuted"
     assert last(ORDER + "∫dⁿξ ξ₁…ξₙ = -1").status == "refuted"
     assert "convention trailing right" in last("odd a b; ∫ a b db = a").reason
+    assert "trailing nested" in last("odd a b c; ∫ a b c da db = c").reason
     assert "letters distinct" in last(N + "∫dξ_i (ξ_i + ξ_j) = 1").reason
     assert "convention repeated free" in last(N + "exp(θ̄ᵢθᵢ) = 1 + θ̄ᵢθᵢ").reason
 
@@ -200,6 +206,8 @@ def test_a_sign_that_the_order_of_the_measure_explains_is_named(claim, words):
         ("pairs theta 2; θ² = 0", "expected a matrix"),
         (N + "Σ_i θ̄_i θ_i = θ̄ θ", "write ∑ for a sum"),
         (N + "aᵢ θᵢ = θᵢ aᵢ", "`even a[n]`"),
+        ("odd theta; ∫dθ (dθ + c) = d", "write d*…"),
+        ("odd theta; even d; ∫ θ dθ = 1", "write d*…"),
         ("δ_ij = δ_ji", "what does the index i run over"),
         ("odd xi[2]; pairs theta 3; ξ_i θ_i = 0", "different lengths"),
         ("odd xi[2]; ξ_3 = 0", "outside 1 to 2"),
