@@ -31,7 +31,7 @@ def context_for(scope: Scope, case: Case | None = None) -> Context:
 @contextmanager
 def within_limits(place: Place) -> Iterator[None]:
     """All that one expression or one claim may cost."""
-    with located(place), bounded(_SECONDS), text_limits():
+    with located(place), bounded(_SECONDS, "evaluating it"), text_limits():
         yield
 
 

@@ -107,7 +107,7 @@ def indexed(node: Node, context: Context) -> Value:
     kept = [k for k in range(len(axes)) if k >= len(places) or isinstance(places[k], list)]
     array = array_of(value)
     for k in reversed(range(len(places))):
-        array = np.take(array, places[k], k)
+        array = np.take(array, np.array(places[k], int), k)
     if len(axes) == 2 and kept == [1]:
         array = array.view(Row)
     return with_axes(array, tuple(axes[k] for k in kept))
@@ -154,7 +154,7 @@ def _schur_complement(whole_matrix: Any, given: Node, context: Context) -> Value
     rest = np.hstack([_places(part, space, context) for part in removed.factors])
 
     def block(first: Any, second: Any) -> Any:
-        return whole_matrix[np.ix_(np.atleast_1d(first), np.atleast_1d(second))]
+        return whole_matrix[np.ix_(*(np.array(k, int, ndmin=1) for k in (first, second)))]
 
     solved = arithmetic.multiply(arithmetic.inverse(block(rest, rest)), block(rest, columns))
     through = arithmetic.multiply(block(rows, rest), solved)

@@ -71,7 +71,8 @@ def measure(nodes: Sequence[Node], context: Context) -> Action:
                 len(own) > 1 and isinstance(own[0], Element) and own[0] != own[1].conjugate()
             )
             found += own[::-1] if is_ordered and context.reading("order") == "descending" else own
-    return reduce(arithmetic.multiply, [*actions, *([variables.integral(found)] if found else [])])
+    last = [variables.integral(found)] if found or not actions else []
+    return reduce(arithmetic.multiply, actions + last)
 
 
 def _variables(node: Node, context: Context) -> Any:
@@ -92,7 +93,7 @@ def _variables(node: Node, context: Context) -> Any:
     else:
         found = entries(value)
     found = list(map(variables.variable, found))
-    if count == 2 * len(found) and isinstance(found[0], Element):
+    if count == 2 * len(found) and found and isinstance(found[0], Element):
         step = 1 if context.reading("d2") == "barfirst" else -1
         return [x for f in found for x in (f.conjugate(), f)[::step]]
     if count not in (None, len(found)):

@@ -13,6 +13,7 @@ from grassmann.algebra.names import GREEK, WORD_OF_LETTER, Name
 from grassmann.errors import InputError
 
 _BARS = "\u0304\u0305"
+_ACCENTS = str.maketrans({"\u0302": "hat", "\u0303": "tilde", "\u0307": "dot"})
 # Cyrillic and Greek letters that look like Latin ones.
 _LOOKALIKES = str.maketrans(
     "аеорсухіјАВСЕНКМОРТХοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "aeopcyxijABCEHKMOPTXoABEZHIKMNOPTYX"
@@ -24,9 +25,9 @@ def canonical(name: str) -> str:
     """One spelling for all of θ̄₁, ϑ̄1 and thetabar1."""
     name = re.sub("[ᵢ-ᵥₐ-ₜⱼ]+", r"_\g<0>", name)
     name = re.sub(f"[{_BARS}]", "bar", unicodedata.normalize("NFKD", name))
-    name = unicodedata.normalize("NFC", name.replace("\u0307", "dot"))
+    name = unicodedata.normalize("NFC", name.translate(_ACCENTS))
     name = re.sub(r"(?<=_)\w$", lambda letter: WORD_OF_LETTER.get(letter[0], letter[0]), name)
-    found = re.fullmatch(r"(.)((?:bar|dot)?(?:[0-9_'].*)?)", name)
+    found = re.fullmatch(r"(.)((?:bar|dot|tilde|hat)?(?:[0-9_'].*)?)", name)
     return WORD_OF_LETTER.get(found[1], found[1]) + found[2] if found else name
 
 

@@ -15,7 +15,7 @@ from grassmann.notation.tree import Place
 DOT = "˙"
 _LOWERED = "ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᵦᵧᵨᵩᵪ"
 _RAISED = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴬᴮᴰᴱᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾᴿᵁᵂᵅᵝᵞᵟᶿᵠᵡ"
-_MARKS = "\u0304\u0305\u0307"
+_MARKS = "\u0302\u0303\u0304\u0305\u0307"
 _LETTER = re.compile(
     rf"(?:det|exp|Tr|Pf|Ber)(?![a-z])|[^\W\d_₀-₉{_LOWERED}{_RAISED}](?:[{_MARKS}]+|bar)?[0-9₀-₉']*"
 )

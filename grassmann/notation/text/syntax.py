@@ -55,11 +55,6 @@ def read_chain(tokens: list[Token], scope: Scope) -> Chain:
     return Reader(Cursor(pieces), scope, splitter).chain(is_definition=k > 0)
 
 
-def _is_grouping(node: Node) -> bool:
-    """As the first of [1 + a][1 + b] is."""
-    return node.text == "[" and [part.kind != "list" for part in node.parts] == [True]
-
-
 class Reader:
     def __init__(self, cursor: Cursor, scope: Scope, splitter: Splitter) -> None:
         self.cursor, self.scope, self.splitter = cursor, scope, splitter
@@ -167,13 +162,20 @@ class Reader:
                 if cursor.next.text in ("!", "=") and not cursor.next.spaced:
                     raise ParseError(f"!{cursor.next.text} has no meaning here", token.place)
                 node = Node("call", token.place, (node,), "factorial")
-            elif token.text == "[" and node.kind != "number" and not _is_grouping(node):
+            elif token.text == "[" and self._takes_python_index(node):
                 node = Node("index", token.place, (node, *self.list(cursor.take())))
             elif scripted := self.scripted(node):
                 node = scripted
             else:
                 return node
             cursor.deepen()
+
+    def _takes_python_index(self, node: Node) -> bool:
+        """A[0, 1] does, but A [x, y] and [1 + a][1 + b] are products."""
+        bracket, first = self.cursor.next, self.cursor.peek(1)
+        is_grouping = node.text == "[" and [part.kind != "list" for part in node.parts] == [True]
+        is_apart = first.text == "[" or (bracket.spaced and first.kind != "number")
+        return not (node.kind == "number" or is_grouping or is_apart)
 
     def scripted(self, node: Node) -> Node | None:
         """The node with the subscript that follows, or a superscript that may be indices."""

@@ -104,7 +104,8 @@ def diagonal(*values: Value) -> NDArray:
     if any(len(shape_of(value)) > 1 for value in values):
         raise InputError("diag takes a vector, or the entries of the diagonal")
     found = entries(*values)
-    result = unit(Element(len(found)))
+    require(len(found), MOST_ROWS, f"a matrix of over {MOST_ROWS} rows or columns")
+    result = arithmetic.eye(len(found))
     for i, entry in enumerate(found):
         result[i, i] = entry
     return result

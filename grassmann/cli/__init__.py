@@ -1,0 +1,5 @@
+"""The `grassmann` command."""
+
+from grassmann.cli.program import main
+
+__all__ = ["main"]
