@@ -14,6 +14,7 @@ from grassmann.notation.scope.ranges import Partition, Size
 from grassmann.notation.tree import Node, Place
 from grassmann.verifying.report import Claim
 from grassmann.verifying.sides import FreeIndex, Link, compare
+from grassmann.verifying.slips import OVERALL_SIGN
 from grassmann.verifying.verdicts import Verdict
 
 
@@ -127,6 +128,9 @@ class Judge:
         return ""
 
     def _slip_of_measure(self, link: Link, place: Place, refuted: _Trial) -> str | None:
+        assert refuted.verdict is not None
+        if refuted.verdict.slip not in (None, OVERALL_SIGN):
+            return None
         nodes = [*link.left.walk(), *link.right.walk()]
         if not any(node.kind == "integral" or node.text == "integrate" for node in nodes):
             return None
@@ -134,8 +138,7 @@ class Judge:
             trial = _Trial()
             self._try(link, place, _fixed(refuted.readings | {WRITTEN_ORDER: reordering}), trial)
             if trial.verdict:
-                slip = refuted.verdict.slip if refuted.verdict is not None else None
-                return f"{slip or 'a sign is wrong'}: the claim holds with {words}"
+                return f"{refuted.verdict.slip or 'a sign is wrong'}: the claim holds with {words}"
         return None
 
     def _proved(self, place: Place, trials: list[_Trial]) -> Claim:

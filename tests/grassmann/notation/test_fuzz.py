@@ -1,5 +1,6 @@
-"""A quick seeded run. For a long one: `python -m tests.proofs.test_fuzz FIRST_SEED LAST_SEED`."""
+"""A quick seeded run. A long one: `python -m tests.grassmann.notation.test_fuzz FIRST LAST`."""
 
+import contextlib
 import random
 import sys
 
@@ -14,7 +15,9 @@ x = sp.Symbol("x")
 ODD = [a, b, theta1]
 LEAVES = {"a": a, "b": b, "θ₁": theta1, "x": x, "2": 2, "3": 3, "I": sp.I}
 SIGNS = "a b θ₁ θ̄₁ x y A T 0 1 2 99 0.5 1e9 I pi E + - − * · / ^ ** ² ⁻¹ ᵀ ! ( ) [ ] { } , ; : := ="
-ODDITIES = "∫ da ∂ ∂_ ' _ . # \n \r \0 \ufeff \u0304 \ud800 ₁ ½ 𝜃 é ٣"
+ODDITIES = (
+    "∑_i ∏ … √ † ^* | ⟨ ⟩ ᵢ ᵐ _{ $ \\ ∫ da ∂ ∂_ ' _ . # \n \r \0 \ufeff \u0304 \ud800 ₁ ½ 𝜃 é ٣"
+)
 CALLS = "odd even pairs matrix function real exp( sqrt( f( det( diff( subs( integrate("
 WORDS = f"{SIGNS} {ODDITIES} {CALLS}".split(" ")
 FORMS = """
@@ -25,6 +28,22 @@ FORMS = """
     conjugate(@) expectation(@,@,a,b) commutator(@,@) body(@) soul(@)
 """.split()  # noqa: SIM905
 ATOMS = ["a", "b", "a*b", "x", "x", "y", "0", "1", "2", "-1", "1/2", "0.5", "99", "I", "pi", "A"]
+
+DECLARED = """size n 1..2; partition n: R M; pairs theta n; odd a b xi[n]; matrix A n; real x
+    field phi(t); mode u v; function f; complex z; N_i := thetabar_i theta_i; D(g) := ∂_a g
+"""
+SPINORS = "coordinates x; spinor theta psi(x); majorana chi; odd a b; function A(x); mode u"
+RICH_FORMS = """
+    @+@ @-@ @*@ @/@ @^@ @² @† @^* @ᵀ @_i @_ij @_R @_{R|M} @_{@} @^α @_α @^m {@,@} [@,@] [[@,@],[@,@]]
+    ∑_i@ ∏_i@ ∏@ ∑_{i<j}@ ∑_{k=1}^{@}@ ∑_{i∈R}@ ∑_{C⊆n}@ @…@ @+…+@ ∫dθ@ ∫dθ̄dθ@ ∫d²θ@ ∫dⁿξ@ ∫@da
+    ∫∏dθ̄ᵢdθᵢ@ ∫_0^1dx@ ∫d²z@ ∫dξ_i@ ∂_a@ ∂/∂θ_i@ ∂_t@ ∂_m@ ∂/∂θ@ □@ |@⟩ ⟨@| ⟨@⟩ |@| √@ exp(@) e^@
+    det(@) Pf(@) Tr(@) Ber(@) str(@) diag(@) f(@) f(@,@) f'(@) D(@) A(@) phi(@) vary(@,@) dot(@)
+    component(@,@) coeff(@,@) diff(@,@) subs(@,@,@) integrate(@,(@,@,@)) inv(@) delta(@) sgn(@)
+""".split()  # noqa: SIM905
+RICH_ATOMS = """
+    0 1 2 a b x t i e n z ∞ θ θ̄ ξ A u u† v D phi θ_i θ̄_j ξ₁ ξₙ A_ij A_RM θ_R N_i N δ_ij ε_ij ∂_a
+    ∂/∂θ_i ∂_t |0⟩ ⟨0| ψ ψ̄ χ χ̄ σ^m σ̄^m γ^m η^{mn} θ^α x^m
+""".split()  # noqa: SIM905
 
 
 def valid(chance, depth):
@@ -46,11 +65,25 @@ def valid(chance, depth):
     )
 
 
-def well_formed(chance, depth):
+def well_formed(chance, depth, forms=FORMS, atoms=ATOMS):
     if not depth:
-        return chance.choice(ATOMS)
-    first, *rest = chance.choice(FORMS).split("@")
-    return first + "".join(f"({well_formed(chance, chance.randrange(depth))}){s}" for s in rest)
+        return chance.choice(atoms)
+    first, *rest = chance.choice(forms).split("@")
+    parts = (well_formed(chance, chance.randrange(depth), forms, atoms) for _ in rest)
+    return first + "".join(f"({part}){after}" for part, after in zip(parts, rest, strict=True))
+
+
+def run_claims(seed):
+    """Whatever can be evaluated is not refuted against itself. All else is an error at a place."""
+    chance = random.Random(seed)
+    declared = chance.choice([DECLARED, DECLARED, SPINORS])
+    side = well_formed(chance, 2, RICH_FORMS, RICH_ATOMS)
+    cut = chance.randrange(len(side))
+    broken = side[:cut] + chance.choice([*WORDS, *"∑∏…|⟨⟩†_^√≃ᵢᵐ"]) + side[cut + 1 :]
+    with contextlib.suppress(ParseError):
+        assert gr.check(f"{declared}\n{side} = {side}").exit_status() != 1, side
+    with contextlib.suppress(ParseError):
+        assert str(gr.check(f"{declared}\n0 = {broken}")), broken
 
 
 def attempt(text):
@@ -81,6 +114,14 @@ def test_any_text_gives_a_value_or_a_located_error(first):
         run(seed)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("first", range(0, 100, 50))
+def test_any_claim_gets_a_verdict_or_a_located_error(first):
+    for seed in range(first, first + 50):
+        run_claims(seed)
+
+
 if __name__ == "__main__":
     for seed in range(*map(int, sys.argv[1:])):
         run(seed)
+        run_claims(seed)
