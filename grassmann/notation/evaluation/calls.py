@@ -181,7 +181,7 @@ def _bracket(node: Node, context: Context) -> Value:
 def _coefficient(node: Node, context: Context) -> Value:
     arguments = list(map(context.value, node.parts))
     value = functions.call(node.text, arguments)
-    f, monomial = arguments
+    f, monomial = map(element, arguments)
     if not value and variables.differentiate(f, monomial.generators) and monomial.generators:
         context.scope.suspect(
             f"coeff is 0, as no term has just {quote(monomial)}: for the components that have "

@@ -132,7 +132,7 @@ def bounds(x: Any, limits: Sequence[Node], context: Context) -> tuple[sp.Expr, .
     values = [limit(node, context) for node in limits]
     if any(not isinstance(f, sp.Expr) and element(f).generators for f in values):
         raise InputError("a limit cannot hold generators")
-    return x, *(f if isinstance(f, sp.Expr) else f.body for f in values)
+    return x, *(f if isinstance(f, sp.Expr) else element(f).body for f in values)
 
 
 def with_limits(action: Action, limits: Sequence[Node], context: Context) -> Action:

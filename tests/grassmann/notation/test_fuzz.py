@@ -34,7 +34,8 @@ DECLARED = """size n 1..2; partition n: R M; pairs theta n; odd a b xi[n]; matri
 """
 SPINORS = "coordinates x; spinor theta psi(x); majorana chi; odd a b; function A(x); mode u"
 RICH_FORMS = """
-    @+@ @-@ @*@ @/@ @^@ @² @† @^* @ᵀ @_i @_ij @_R @_{R|M} @_{@} @^α @_α @^m {@,@} [@,@] [[@,@],[@,@]]
+    @+@ @-@ @*@ @/@ @^@ @² @† @^* @ᵀ @_i @_ij @_R @_{R|M} @_{@} @^α @_α @^m
+    {@,@} [@,@] [[@,@],[@,@]]
     ∑_i@ ∏_i@ ∏@ ∑_{i<j}@ ∑_{k=1}^{@}@ ∑_{i∈R}@ ∑_{C⊆n}@ @…@ @+…+@ ∫dθ@ ∫dθ̄dθ@ ∫d²θ@ ∫dⁿξ@ ∫@da
     ∫∏dθ̄ᵢdθᵢ@ ∫_0^1dx@ ∫d²z@ ∫dξ_i@ ∂_a@ ∂/∂θ_i@ ∂_t@ ∂_m@ ∂/∂θ@ □@ |@⟩ ⟨@| ⟨@⟩ |@| √@ exp(@) e^@
     det(@) Pf(@) Tr(@) Ber(@) str(@) diag(@) f(@) f(@,@) f'(@) D(@) A(@) phi(@) vary(@,@) dot(@)
