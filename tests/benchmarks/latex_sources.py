@@ -79,8 +79,10 @@ SOURCES = {
         """
         at line 126
         spinor theta; even a b a0 a1
+        at line 163
+        function f g
         at line 197
-        forget theta thetabar a b a0 a1
+        forget theta thetabar a b a0 a1 f g
         """,
     ),
 }

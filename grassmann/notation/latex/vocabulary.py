@@ -7,14 +7,14 @@ def commands(words: str) -> frozenset[str]:
     return frozenset("\\" + word for word in words.split())
 
 
-LETTERS = {"\\" + word: word for word in [*GREEK, "Xi", "Upsilon", "hbar", "ell", "Box"]}
+LETTERS = {"\\" + word: word for word in [*GREEK, "Xi", "Upsilon", "hbar", "ell", "Box", "nabla"]}
 LETTERS |= {rf"\var{word}": word for word in ("epsilon", "theta", "rho", "sigma", "kappa")}
 LETTERS |= {r"\varphi": "varphi", r"\square": "Box", r"\infty": "oo", r"\imath": "i"}
 
 # An accent or a font makes another name: \tilde\Sigma is Sigmatilde.
 MARKS = dict.fromkeys(commands("bar overline overbar widebar"), "bar")
 MARKS |= {rf"\{wide}{word}": word for word in ("tilde", "hat", "check") for wide in ("", "wide")}
-MARKS |= {r"\vec": "vec", r"\breve": "breve"}
+MARKS |= {r"\slashed": "slash", r"\vec": "vec", r"\breve": "breve"}
 MARKS |= {rf"\math{word}": word for word in ("cal", "scr", "frak", "bb")}
 BOLD = commands("bm boldsymbol mathbf pmb symbf")
 UPRIGHT = commands("mathrm operatorname mathsf mathtt mathop mathit")

@@ -7,11 +7,11 @@ from grassmann.notation.latex.names import shown
 from grassmann.notation.latex.source.displays import Display
 from grassmann.notation.latex.vocabulary import DEFINES
 from grassmann.notation.scope import Scope
-from grassmann.notation.tree import Node
+from grassmann.notation.tree import BRA, KET, Node
 from grassmann.verifying.documents.asides import Asides
 from grassmann.verifying.documents.conditions import constrained
 from grassmann.verifying.documents.definitions import Definitions
-from grassmann.verifying.documents.ingredients import ingredients, is_constant, lone_name
+from grassmann.verifying.documents.ingredients import ingredients, is_call, is_constant, lone_name
 from grassmann.verifying.report import Claim
 
 
@@ -31,9 +31,10 @@ def about(
     """Why the writer may be right, or nothing."""
     both = Node("list", link.claim.place, (link.left, link.right))
     made_of = ingredients(both, scope)
-    if not made_of.free and not (is_constant(link.left) and is_constant(link.right)):
-        is_declared = made_of.defined - set(definitions.origins)
-        if not is_declared and not made_of.has_integral and not scope.generators:
+    if not made_of.free and not made_of.defined - set(definitions.origins):
+        is_ours = made_of.has_integral or any(is_call(node, KET, BRA) for node in both.walk())
+        is_ours |= bool(scope.setting("spacetime")) and not _sets_a_constant(link)
+        if not is_ours and not (is_constant(link.left) and is_constant(link.right)):
             return "nothing in it is declared, so its letters may mean something else"
     if names := constrained(link.left, link.right, scope, is_first=link.is_first):
         return (
@@ -51,9 +52,16 @@ def about(
     return _misreading(both, scope, link.claim)
 
 
+def _sets_a_constant(link: Link) -> bool:
+    """As ε¹² = 1 does, or σ³ = a matrix."""
+    is_symbol = link.left.kind in ("name", "indexed", "power")
+    return is_symbol and (link.right.kind == "list" or is_constant(link.right))
+
+
 def _normalises(link: Link) -> bool:
-    """∫dθ θ ≡ c fixes the writer's convention."""
-    return link.left.kind == "integral" and is_constant(link.right)
+    """∫dθ θ ≡ 2 and d²θ ≡ … fix the writer's conventions."""
+    is_measure = all(factor.kind == "differential" for factor in link.left.factors)
+    return is_measure or (link.left.kind == "integral" and is_constant(link.right))
 
 
 def _misreading(both: Node, scope: Scope, claim: Claim) -> str:

@@ -67,9 +67,13 @@ def is_call(node: Node, *functions: str) -> bool:
     return node.kind == "call" and node.text in functions
 
 
+def is_inverse(node: Node) -> bool:
+    return node.kind == "power" and node.parts[1].shape == ("negative", "", ("number", "1"))
+
+
 def lone_name(node: Node, scope: Scope) -> str | None:
-    """The name, if the formula is no more than one with indices, a sign, ᵀ, † or *."""
-    while node.kind == "negative" or is_call(node, *_INVOLUTIONS):
+    """The name, if the formula is no more than one with indices, a sign, ⁻¹, ᵀ, † or *."""
+    while node.kind == "negative" or is_call(node, *_INVOLUTIONS) or is_inverse(node):
         node = node.parts[0]
     if head(node).kind != "name" or node.kind not in ("name", "indexed"):
         return None

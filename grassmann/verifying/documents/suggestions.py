@@ -1,10 +1,10 @@
 """Finding the few declarations that would let the most links be judged.
 
-A letter can change its meaning from one section to the next, so each gets its own. Within one, the
-names are chosen greedily, by how many links they complete for each declaration.
+A letter can change its meaning from one section to the next, or where one θ gives way to many, so
+each such stretch gets its own. Within one, the names are chosen greedily, by how many links they complete for each declaration.
 """
 
-from collections import defaultdict
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,9 +14,9 @@ from grassmann.notation.scope import Scope
 from grassmann.notation.tree import Node
 from grassmann.verifying.documents.asides import Asides, Equation
 from grassmann.verifying.documents.ingredients import head
-from grassmann.verifying.documents.usage import Usage, stem
+from grassmann.verifying.documents.usage import Usage, has_vectors, stem
 
-_MOST_SECTIONS = 5
+_MOST_STRETCHES = 6
 _MOST_NAMES = 6
 _MOST_NAMED = 4
 
@@ -42,12 +42,12 @@ class _Plan(NamedTuple):
 class Advice:
     def __init__(self, scope: Scope, asides: Asides) -> None:
         self._scope, self._asides = scope, asides
-        self._needs: dict[tuple[int, int], list[_Need]] = defaultdict(list)
+        self._needs: list[_Need] = []
 
     def about(self, equation: Equation, missing: list[Node]) -> str:
         """Take note of a link with unknown names, and say why it is skipped."""
         left, right = (frozenset(map(_key, unknowns(side, self._scope))) for side in equation[:2])
-        self._needs[equation.display.section].append(_Need(equation, (left, right)))
+        self._needs.append(_Need(equation, (left, right)))
         names = list(dict.fromkeys(head(node).text for node in missing))
         listed = ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)
         usage = Usage([equation[:2]])
@@ -57,8 +57,9 @@ class Advice:
         return f"{listed} {verb} not declared" + (f": perhaps `{hint}`" if all(helpful) else "")
 
     def notes(self, main: Path | None) -> list[str]:
-        plans = [plan for needs in self._needs.values() if (plan := self._plan(needs))]
-        best = sorted(plans, key=lambda plan: -plan.gain)[:_MOST_SECTIONS]
+        stretches = _stretches(self._needs)
+        plans = [plan for needs in stretches if (plan := self._plan(needs))]
+        best = sorted(plans, key=lambda plan: -plan.gain)[:_MOST_STRETCHES]
         if not best:
             return []
         gain = sum(plan.gain for plan in best)
@@ -66,10 +67,10 @@ class Advice:
             f"These declarations would bring up to {gain} more link{'s' * (gain > 1)} within "
             "reach. They are guesses: correct them, and give them with --declare."
         ]
-        chosen = {plan.first.display.section: plan for plan in best}
+        chosen = {plan.first.display.number: plan for plan in best}
         in_force: list[str] = []
-        for section, needs in self._needs.items():
-            plan = chosen.get(section)
+        for needs in stretches:
+            plan = chosen.get(needs[0].equation.display.number)
             ended = [name for name in in_force if not plan or name not in plan.names]
             statements = [f"forget {' '.join(ended)}"] * bool(ended)
             statements += plan.statements if plan else []
@@ -134,6 +135,21 @@ class Advice:
                     found[left.text] = f"{left.text} := ${shown(tokens[1])}$"
                     used |= others
         return found
+
+
+def _stretches(needs: list[_Need]) -> list[list[_Need]]:
+    found: list[list[_Need]] = []
+    section, style = None, None
+    for _, group in groupby(needs, key=lambda need: id(need.equation.display)):
+        links = list(group)
+        own = has_vectors(side for need in links for side in need.equation[:2])
+        is_same = links[0].equation.display.section == section
+        if not is_same or {own, style} == {True, False}:
+            found.append([])
+            section, style = links[0].equation.display.section, None
+        found[-1] += links
+        style = style if own is None else own
+    return found
 
 
 def _with_bars(names: frozenset[str], usage: Usage) -> list[str]:

@@ -17,6 +17,21 @@ def stem(name: str) -> str:
     return name.replace("bar", "", 1) if name.replace("bar", "", 1) in _USUALLY_ODD else name
 
 
+def has_vectors(sides: Iterable[Node]) -> bool | None:
+    """Whether the generators in some formulas come as vectors. None if there are none."""
+    nodes = [node for side in sides for node in side.walk()]
+    if not any(node.kind == "name" and stem(node.text) in _USUALLY_ODD for node in nodes):
+        return None
+    return any(
+        is_call(node, *_OF_MATRICES)
+        or (
+            (node.kind == "indexed" or is_call(node, "transpose", "dagger"))
+            and stem(node.parts[0].text) in _USUALLY_ODD
+        )
+        for node in nodes
+    )
+
+
 class Usage:
     """`equations` are pairs of sides, and `named` are the left sides of those in the prose."""
 
@@ -26,6 +41,7 @@ class Usage:
         self._numbers: dict[str, set[int]] = defaultdict(set)
         self._points: dict[str, str] = {}
         self._sizes: Counter[str] = Counter()
+        self._has_dotted_indices = False
         self._blocks: Counter[frozenset[str]] = Counter()
         for formula in formulas:
             for node in formula.walk():
@@ -69,6 +85,7 @@ class Usage:
         if exponent.kind == "negative" and exponent.parts[0].text == "1":
             self._signs[name].add("inverted")
         elif name != "e" and exponent.text not in ("2", "3", "4"):
+            self._has_dotted_indices |= any(f.text.endswith("dot") for f in exponent.factors)
             for each in (name, *(factor.text for factor in exponent.factors)):
                 self._signs[each].add("unclear")
 
@@ -92,6 +109,7 @@ class Usage:
         if indices[0].kind == "given":
             indices = indices[0].parts
         texts = [index.text for index in indices]
+        self._has_dotted_indices |= any(text.endswith("dot") for text in texts)
         if len(texts) == 1 and texts[0].isdecimal() and len(texts[0]) <= 2:
             self._numbers[name].update(map(int, texts[0]))
             self._signs[name].add("two" if len(texts[0]) == 2 else "numbered")
@@ -130,7 +148,9 @@ class Usage:
 
     def _is_matrix(self, name: str) -> bool:
         signs = self._signs[name]
-        is_shown = bool(signs & {"blocks", *_OF_MATRICES}) or signs >= {"two", "with generators"}
+        is_shown = "blocks" in signs or (
+            "with generators" in signs and bool(signs & {"two", *_OF_MATRICES})
+        )
         return name[:1].isupper() and is_shown
 
     @property
@@ -150,14 +170,18 @@ class Usage:
 
     def declaration(self, name: str) -> str | None:
         signs, size = self._signs[name], self.size
-        if (len(name) != 1 and name not in GREEK) or "unclear" in signs:
+        if len(name) != 1 and name not in GREEK:
             return None
         if self.is_odd(name):
+            if self._has_dotted_indices:
+                return f"spinor {name}"
             if name in self._points:
                 return f"field {name}({self._points[name]})"
             if self._is_vector(name):
                 return f"pairs {name} {size}" if "paired" in signs else f"odd {name}[{size}]"
             return f"odd {name} {name}bar" if "paired" in signs else f"odd {name}"
+        if "unclear" in signs:
+            return None
         if self._is_mode(name):
             return f"mode {name}"
         if self._is_matrix(name):

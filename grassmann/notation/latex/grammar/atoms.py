@@ -12,7 +12,6 @@ from grassmann.notation.latex.names import (
     call,
     letter_of,
     marked,
-    starts_name,
     word_of,
 )
 from grassmann.notation.latex.source.lexing import Token, spelled
@@ -47,12 +46,13 @@ def atom(reader: Reading) -> Node:
     if text == "|":
         return call("abs", place, reader.expression(stream.until(["|"])))
     if text == tidying.AT:
-        return calculus.evaluated_at(reader)
+        inside = reader.expression(stream.until([r"\rvert", "_"]))
+        return calculus.evaluated_at(reader, inside)._replace(place=place)
     if text == r"\sqrt":
         return _root(reader, place)
     first = reader.argument() if text != r"\openone" else []
-    if text in words.MARKS and len(first) == 1 and not starts_name(first[0]):
-        first = first if first[0].text == "1" else [first[0]._replace(text=text + first[0].text)]
+    if text in words.MARKS and spelled(first) == r"\partial":
+        return _accented(reader, token, Node("name", place, text="partial"))
     if _UNIT.fullmatch(text + spelled(first)):
         return Node("number", place, text="1")
     if text in _DIRAC:

@@ -178,10 +178,9 @@ def _quotient(reader: Reading) -> list[Node]:
     return [node]
 
 
-def evaluated_at(reader: Reading) -> Node:
-    """What follows `\\left.`, up to a bar with a subscript such as x = y = 0."""
+def evaluated_at(reader: Reading, node: Node) -> Node:
+    """The node at the values in the subscript of its bar, such as x = y = 0."""
     stream = reader.stream
-    node = reader.expression(stream.until([r"\rvert", "_"]))
     settings = Stream(stream.argument(), node.place)
     rows = split(settings.argument(), r"\\") if settings.accept(r"\substack") else [settings.rest()]
     olds: list[Node] = []

@@ -16,7 +16,7 @@ from grassmann.notation.latex.grammar.state import Reading
 from grassmann.notation.latex.names import (
     starts_name,
 )
-from grassmann.notation.latex.source.lexing import Token
+from grassmann.notation.latex.source.lexing import Token, spelled
 from grassmann.notation.tree import Node, joined
 
 _ENDS = ("", "+", "-", ",")
@@ -27,6 +27,9 @@ class Reader(Reading):
         terms = [self.signed(self.term)]
         while self.stream.next.text in ("+", "-"):
             terms.append(self.signed(self.term))
+        last = terms[-1].parts[0] if terms[-1].kind == "negative" else terms[-1]
+        if len(terms) > 1 and last.text == "subs" and last.place == last.parts[0].place:
+            self.doubts.append(("the bar may be meant for the whole sum", last.place))
         return joined("sum", terms)
 
     def term(self) -> Node:
@@ -41,6 +44,9 @@ class Reader(Reading):
                 found.append(self._divisor(start))
             elif found and stream.accept(*words.TIMES):
                 found.append(self.signed(self.factor))
+            elif found and spelled(stream.ahead(2)) in ("|_", r"\rvert_"):
+                stream.drop_to(len(stream) - 2)
+                found = [calculus.evaluated_at(self, joined("product", found))]
             elif found and found[-1].kind == "number" and start.text.isdecimal():
                 raise ParseError("two numbers stand side by side", start.place)
             elif operators := calculus.operators(self, found):
