@@ -106,6 +106,13 @@ class Definitions:
         del self.origins[name]
         self._scope.replace(name, None)
 
+    def drop_examples(self, section: int) -> None:
+        """A matrix of numbers is an example, and ends with its section."""
+        for name, origin in list(self.origins.items()):
+            if origin.section != section and not origin.made_of.free:
+                del self.origins[name]
+                self._scope.replace(name, None)
+
     def drop_outdated(self, earlier: Scope) -> None:
         """After a declaration, forget what the document defined with the old meanings."""
         scope = self._scope

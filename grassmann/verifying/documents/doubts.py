@@ -33,7 +33,7 @@ def about(
     made_of = ingredients(both, scope)
     if not made_of.free and not made_of.defined - set(definitions.origins):
         is_ours = made_of.has_integral or any(is_call(node, KET, BRA) for node in both.walk())
-        is_ours |= bool(scope.setting("spacetime")) and not _sets_a_constant(link)
+        is_ours |= "metric" in scope.conventions and not _sets_a_constant(link)
         if not is_ours and not (is_constant(link.left) and is_constant(link.right)):
             return "nothing in it is declared, so its letters may mean something else"
     if names := constrained(link.left, link.right, scope, is_first=link.is_first):
@@ -70,6 +70,8 @@ def _misreading(both: Node, scope: Scope, claim: Claim) -> str:
     for node in both.walk():
         if node.kind == "number" and "." in node.text and "sign" not in (claim.slip or ""):
             return "its decimals may be rounded"
+        if part := _undeclared_part(node, scope):
+            return f"{part} may be a set of indices: declare it in a `partition`"
         if name := _bracketed_symbol(node, scope):
             return f"({name}) may be an argument, and not a factor"
         if node.kind == "call" and scope.is_value(node.text) and _is_argument(node.parts[0]):
@@ -81,6 +83,16 @@ def _misreading(both: Node, scope: Scope, claim: Claim) -> str:
 
 def _is_argument(node: Node) -> bool:
     return node.kind in ("name", "number", "indexed")
+
+
+def _undeclared_part(node: Node, scope: Scope) -> str:
+    if node.kind != "indexed" or scope.setting("spacetime"):
+        return ""
+    letters = (
+        each.text for index in node.parts[1:] for each in index.walk() if each.kind == "name"
+    )
+    capitals = (name for name in letters if name.isupper() and not scope.is_known(name))
+    return next((name for name in capitals if not scope.setting(f"index {name}")), "")
 
 
 def _bracketed_symbol(node: Node, scope: Scope) -> str:

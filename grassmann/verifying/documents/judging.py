@@ -49,6 +49,7 @@ class Referee:
         if not chain.signs:
             return []
         reach(chain.signs[0].place.line)
+        self.definitions.drop_examples(display.section[0])
         hypothesis = self._hypothesis(chain, display)
         found = {} if self._is_passing(chain) else self._define_from_the_right(chain, display)
         for k, sign in enumerate(chain.signs):

@@ -1,7 +1,8 @@
 """Finding the few declarations that would let the most links be judged.
 
 A letter can change its meaning from one section to the next, or where one θ gives way to many, so
-each such stretch gets its own. Within one, the names are chosen greedily, by how many links they complete for each declaration.
+each such stretch gets its own. Within one, the names are chosen greedily, by how many links they
+complete for each declaration.
 """
 
 from itertools import groupby
@@ -11,7 +12,7 @@ from typing import NamedTuple
 from grassmann.notation.evaluation import unknowns
 from grassmann.notation.latex.names import shown
 from grassmann.notation.scope import Scope
-from grassmann.notation.tree import Node
+from grassmann.notation.tree import BRA, KET, Node
 from grassmann.verifying.documents.asides import Asides, Equation
 from grassmann.verifying.documents.ingredients import head
 from grassmann.verifying.documents.usage import Usage, has_vectors, stem
@@ -19,13 +20,14 @@ from grassmann.verifying.documents.usage import Usage, has_vectors, stem
 _MOST_STRETCHES = 6
 _MOST_NAMES = 6
 _MOST_NAMED = 4
+_STATES = frozenset([KET, BRA])
 
 
 class _Need(NamedTuple):
     """The names that each side of a link lacks, and the name that it could define."""
 
     equation: Equation
-    sides: tuple[frozenset[str], frozenset[str]]
+    sides: tuple[frozenset[str], ...]
 
     @property
     def names(self) -> frozenset[str]:
@@ -43,6 +45,7 @@ class Advice:
     def __init__(self, scope: Scope, asides: Asides) -> None:
         self._scope, self._asides = scope, asides
         self._needs: list[_Need] = []
+        self._spinors: set[str] = set()
 
     def about(self, equation: Equation, missing: list[Node]) -> str:
         """Take note of a link with unknown names, and say why it is skipped."""
@@ -51,13 +54,15 @@ class Advice:
         names = list(dict.fromkeys(head(node).text for node in missing))
         listed = ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)
         usage = Usage([equation[:2]])
+        self._spinors |= usage.spinors
+        usage.spinors = self._spinors
         helpful = [usage.declaration(stem(name)) for name in names]
         hint = "; ".join(dict.fromkeys(filter(None, helpful[:_MOST_NAMED])))
         verb = "is" if len(names) == 1 else "are"
         return f"{listed} {verb} not declared" + (f": perhaps `{hint}`" if all(helpful) else "")
 
     def notes(self, main: Path | None) -> list[str]:
-        stretches = _stretches(self._needs)
+        stretches = _stretches(self._needs, self._spinors)
         plans = [plan for needs in stretches if (plan := self._plan(needs))]
         best = sorted(plans, key=lambda plan: -plan.gain)[:_MOST_STRETCHES]
         if not best:
@@ -85,6 +90,15 @@ class Advice:
         section = needs[0].equation.display.section
         in_prose = [each for each in self._asides.in_prose if each.display.section == section]
         usage = Usage([need.equation[:2] for need in needs], [each.left for each in in_prose])
+        usage.spinors = self._spinors
+        # Bras and kets come with the mode.
+        modes = usage.modes() or {KET}
+        needs = [
+            need._replace(
+                sides=tuple(s - _STATES | modes if s & _STATES else s for s in need.sides)
+            )
+            for need in needs
+        ]
         names = {name for need in needs for name in need.names}
         can = {name for name in names if usage.declaration(name)}
         bundles = {part & can for need in needs for part in (need.names, *need.sides)}
@@ -137,12 +151,14 @@ class Advice:
         return found
 
 
-def _stretches(needs: list[_Need]) -> list[list[_Need]]:
+def _stretches(needs: list[_Need], spinors: set[str]) -> list[list[_Need]]:
     found: list[list[_Need]] = []
     section, style = None, None
     for _, group in groupby(needs, key=lambda need: id(need.equation.display)):
         links = list(group)
         own = has_vectors(side for need in links for side in need.equation[:2])
+        if any(need.names & spinors for need in links):
+            own = None  # A spinor is written with and without its index.
         is_same = links[0].equation.display.section == section
         if not is_same or {own, style} == {True, False}:
             found.append([])
@@ -153,7 +169,12 @@ def _stretches(needs: list[_Need]) -> list[list[_Need]]:
 
 
 def _with_bars(names: frozenset[str], usage: Usage) -> list[str]:
-    return sorted({*names, *(name + "bar" for name in names if usage.is_odd(name))})
+    """All that their declarations bring in."""
+    found = {name + "bar" for name in names if usage.is_odd(name)}
+    for name in names:
+        keyword, *words = (usage.declaration(name) or "").split()
+        found.update(words if keyword == "even" else [name])
+    return sorted(found)
 
 
 def _key(node: Node) -> str:

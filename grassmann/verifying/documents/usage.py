@@ -9,6 +9,7 @@ from grassmann.verifying.documents.ingredients import head, is_call
 
 _USUALLY_ODD = ("theta", "eta", "xi", "psi", "chi", "zeta", "Psi")
 _OF_OPERATORS = {"with states", "commuted", "anticommuted", "inverted"}
+_SYMBOLS = ("delta", "epsilon", "sigma", "gamma")
 _OF_MATRICES = ("det", "Pf")
 
 
@@ -41,7 +42,7 @@ class Usage:
         self._numbers: dict[str, set[int]] = defaultdict(set)
         self._points: dict[str, str] = {}
         self._sizes: Counter[str] = Counter()
-        self._has_dotted_indices = False
+        self.spinors: set[str] = set()
         self._blocks: Counter[frozenset[str]] = Counter()
         for formula in formulas:
             for node in formula.walk():
@@ -64,6 +65,9 @@ class Usage:
             self._sizes.update(part.text for part in node.parts[-1:] if part.kind == "name")
         elif node.kind == "power":
             self._note_exponent(stem(subject), node.parts[1])
+        elif node.kind == "differential":
+            for each in node.parts[0].walk():
+                signs[stem(each.text)].update(["integrated", *["of two"] * (len(node.parts) > 1)])
         elif is_call(node, "factorial"):
             signs[subject].add("unclear")
         elif is_call(node, "conjugate", "dagger"):
@@ -85,7 +89,7 @@ class Usage:
         if exponent.kind == "negative" and exponent.parts[0].text == "1":
             self._signs[name].add("inverted")
         elif name != "e" and exponent.text not in ("2", "3", "4"):
-            self._has_dotted_indices |= any(f.text.endswith("dot") for f in exponent.factors)
+            self.spinors.update(name for each in exponent.factors if each.text.endswith("dot"))
             for each in (name, *(factor.text for factor in exponent.factors)):
                 self._signs[each].add("unclear")
 
@@ -109,13 +113,13 @@ class Usage:
         if indices[0].kind == "given":
             indices = indices[0].parts
         texts = [index.text for index in indices]
-        self._has_dotted_indices |= any(text.endswith("dot") for text in texts)
+        self.spinors.update(name for text in texts if text.endswith("dot"))
         if len(texts) == 1 and texts[0].isdecimal() and len(texts[0]) <= 2:
             self._numbers[name].update(map(int, texts[0]))
             self._signs[name].add("two" if len(texts[0]) == 2 else "numbered")
         elif len(texts) <= 2:
             self._signs[name].add("two" if len(texts) == 2 else "lettered")
-            if len(texts) == 2 and all(len(text) == 1 and text.isupper() for text in texts):
+            if len(set(texts)) == 2 and all(len(text) == 1 and text.isupper() for text in texts):
                 self._blocks[frozenset(texts)] += 1
                 self._signs[name].add("blocks")
             elif all(text.islower() for text in texts):
@@ -136,6 +140,9 @@ class Usage:
     def is_of_interest(self, name: str) -> bool:
         """A generator, a mode or a matrix, without which a link is hardly ours to judge."""
         return self.is_odd(name) or self._is_matrix(name) or self._is_mode(name)
+
+    def modes(self) -> set[str]:
+        return set(filter(self._is_mode, list(self._signs)))
 
     def _is_mode(self, name: str) -> bool:
         """A boson's a and a† look the same, so there must be a sign of fermions too."""
@@ -173,14 +180,16 @@ class Usage:
         if len(name) != 1 and name not in GREEK:
             return None
         if self.is_odd(name):
-            if self._has_dotted_indices:
+            if name in self.spinors and "integrated" not in signs:
+                return None  # Spinors have more conventions than can be guessed.
+            if name in self.spinors and signs & {"unclear", "of two"}:
                 return f"spinor {name}"
             if name in self._points:
                 return f"field {name}({self._points[name]})"
             if self._is_vector(name):
                 return f"pairs {name} {size}" if "paired" in signs else f"odd {name}[{size}]"
             return f"odd {name} {name}bar" if "paired" in signs else f"odd {name}"
-        if "unclear" in signs:
+        if "unclear" in signs or name in _SYMBOLS:
             return None
         if self._is_mode(name):
             return f"mode {name}"
