@@ -85,11 +85,19 @@ def delta(f: Any) -> Element:
     return prod(map(element_of, odd), start=Element(1))
 
 
+@overload
+def commutator(f: Operand, g: Operand) -> Element: ...
+@overload
+def commutator(f: object, g: object) -> Any: ...
 def commutator(f: Any, g: Any) -> Any:
     """fg − gf."""
     return _bracket(f, g, -1)
 
 
+@overload
+def anticommutator(f: Operand, g: Operand) -> Element: ...
+@overload
+def anticommutator(f: object, g: object) -> Any: ...
 def anticommutator(f: Any, g: Any) -> Any:
     """fg + gf."""
     return _bracket(f, g, 1)

@@ -51,8 +51,14 @@ class Sentence(str):
         return sentence
 
     def latex_lines(self, width: int) -> list[str]:
-        """For math mode, broken between words but never inside a formula."""
-        glued = _MARKED.sub(lambda found: found[0].replace(" ", _UNBROKEN_SPACE), self.marked)
+        """For math mode, broken between words but not inside a short formula."""
+
+        def unbroken(formula: re.Match[str]) -> str:
+            return formula[0].replace(
+                " ", _UNBROKEN_SPACE if len(formula[1]) < width / 2 else "` `"
+            )
+
+        glued = _MARKED.sub(unbroken, self.marked)
         lines = textwrap.wrap(glued, width, break_long_words=False, break_on_hyphens=False)
         return [
             "".join(

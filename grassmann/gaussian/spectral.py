@@ -148,7 +148,7 @@ class _Spectrum:
             P = _times(_times(P, P), 3 * one - 2 * P)
         # In a block that lacks this eigenvalue, an approximate one leaves a trace of its error.
         for block in sp.Matrix(body.astype(bool).astype(int)).connected_components():
-            if (rank := sum(P[k, k] for k in block).body).is_number and abs(complex(rank)) < 0.5:
+            if (rank := P[block, block].sum().body).is_number and abs(complex(rank)) < 0.5:
                 P[block] = Element(0)
         return P
 

@@ -31,8 +31,8 @@ def by_expanding(operation: Operation, products: Sequence[Product]) -> Iterator[
     if any(isinstance(factor, Exponential) for each in products for factor in each.items):
         products = list(map(_without_exponentials, products))
         yield Line(
-            "Expand the exponential. Each term t of the exponent is even, so the terms commute; "
-            "and t² = 0, so each gives a factor 1 + t.",
+            "Expand the exponential. Each term `t` of the exponent is even, so the terms commute; "
+            "and `t² = 0`, so each gives a factor `1 + t`.",
             operation.on(Sum(products)),
         )
     choices = [[_terms_in(factor) for factor in each.items] for each in products]
@@ -114,15 +114,15 @@ def _drop_in_turn(
     if twice:
         kept = [term for term in terms if not term.repeated()]
         squares = " = ".join(f"{spell([g])}²" for g in twice)
-        rule = f"Drop {_terms(len(terms) - len(kept))} with a generator twice: {squares} = 0."
+        rule = f"Drop {_terms(len(terms) - len(kept))} with a generator twice: `{squares} = 0`."
         yield Line(rule, operation.on(Sum(terms := kept)))
     lacking = [g for g in operation.variables if any(g not in term.order for term in terms)]
     if lacking:
         kept = [term for term in terms if set(operation.variables) <= set(term.order)]
         missing = (
-            f"without {spell(lacking)}"
+            f"without `{spell(lacking)}`"
             if len(lacking) == 1
-            else f"lacking one of {spell(lacking, ', ')}"
+            else f"lacking one of `{spell(lacking, ', ')}`"
         )
         rule = f"Drop {_terms(len(terms) - len(kept))} {missing}: "
         yield Line(f"{rule}{_why_lacking_vanishes(operation)}.", operation.on(Sum(kept)))
@@ -161,12 +161,13 @@ def _reorder(operation: Operation, terms: list[Term]) -> Iterator[Line]:
         new, moves = done[i]
         swaps = _swaps(moves)
         passes = "; ".join(
-            f"{spell([g])} passes {spell(passed, ', ') if swaps <= _MOST_NAMED else len(passed)}"
+            f"`{spell([g])}` passes "
+            f"`{spell(passed, ', ') if swaps <= _MOST_NAMED else len(passed)}`"
             for g, passed in moves
         )
         rule = (
-            f"Reorder {spell(terms[i].order)} to {spell(new.order)}: {passes}. That is {swaps} "
-            f"swap{'s' * (swaps > 1)}, so the sign {'changes' if swaps % 2 else 'stays'}."
+            f"Reorder `{spell(terms[i].order)}` to `{spell(new.order)}`: {passes}. That is "
+            f"{swaps} swap{'s' * (swaps > 1)}, so the sign {'changes' if swaps % 2 else 'stays'}."
         )
         terms[i] = new
         yield Line(rule, operation.on(Sum(list(terms))))
@@ -194,7 +195,7 @@ def _strike_out(operation: Operation, terms: list[Term]) -> Iterator[Line]:
             "right": ("Differentiate from the right by", f"∂{g}/∂{g} = 1"),
         }[kind]
         turn, so_on = (" in turn", ", and so on") if at_once > 1 else ("", "")
-        rule = f"{verb} {spell(struck, ', ')}{turn}: {fact}{so_on}."
+        rule = f"{verb} `{spell(struck, ', ')}`{turn}: `{fact}`{so_on}."
         yield Line(rule, Operation(kind, variables).on(Sum(terms)))
 
 

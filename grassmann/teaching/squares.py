@@ -141,7 +141,6 @@ class Square:
         is_paired = [name.conjugate() for name in bars] == thetas and all(n.barred for n in bars)
         matrix = self._matrix()
         if is_paired and not any([*matrix[::2, ::2].flat, *matrix[1::2, 1::2].flat]):
-            return "Use the Gaussian integral: exp(θ̄Aθ) gives det A."
-        return (
-            f"Use the Gaussian integral: exp(ζᵀMζ/2) gives Pf M, where ζ = ({spell(order, ', ')})."
-        )
+            return "Use the Gaussian integral: `exp(θ̄Aθ)` gives `det A`."
+        zeta = f"ζ = ({spell(order, ', ')})"
+        return f"Use the Gaussian integral: `exp(ζᵀMζ/2)` gives `Pf M`, where `{zeta}`."

@@ -147,7 +147,8 @@ class _Integrator:
             return None
         g, u, start, stop = changed
         if start == stop and start.is_infinite:  # Out and back is 0, if either way converges.
-            found = self._over(g, Range(u, sp.S.Zero, stop))
+            is_gaussian = _gaussian_part(g, u)[1] == 0
+            found = self._over(g, Range(u, -stop if is_gaussian else sp.S.Zero, stop))
             return None if found.expression.has(sp.Integral) else _Value(sp.S.Zero, found.condition)
         found = self._over(g, Range(u, start, stop))
         return None if found.expression.has(sp.Integral) else found

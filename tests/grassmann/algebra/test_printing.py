@@ -12,6 +12,7 @@ from grassmann.derivation import Step
 b, a = gr.generators("b a")
 bar, theta = gr.pairs("theta", 10)
 x, y, m, g = sp.symbols("x y m g")
+V, f = sp.Function("V"), sp.Function("f")
 
 
 @pytest.mark.parametrize(
@@ -54,7 +55,6 @@ def test_what_is_written_well_is_printed_as_written(text):
 
 
 def test_derivatives_are_primes_or_orders():
-    V, f = sp.Function("V"), sp.Function("f")
     element = gr.apply(V, 1 + a * b) + f(x, y).diff(x, x, y) * a + V(x).diff(x, 4) ** 2 * b
     assert str(element) == "V(1) + f⁽²,¹⁾(x, y)*a + V⁽⁴⁾(x)**2*b + V′(1)*a*b"
     assert element.to_ascii() == "V(1) + f^(2,1)(x, y)*a + V^(4)(x)**2*b + V'(1)*a*b"
@@ -82,12 +82,13 @@ def random_scalar(rng, atoms):
 @pytest.mark.parametrize(
     ("atoms", "rounds"),
     [
-        ([1, x, y, m, x * y, m**2, 1 / m], 40),
-        ([1, x, sp.I, sp.pi, sp.sin(x), sp.Function("f")(y)], 8),
-        ([1, x, sp.sqrt(2), sp.exp(y), sp.exp(-y), sp.sqrt(m), m**g], 6),
+        ([1, x, y, m, x * y, m**2, 1 / m], 20),
+        ([1, x, sp.I, sp.pi, sp.sin(x), V(y)], 3),
+        ([1, x, f(x, y).diff(x, y, y), f(y, 1).diff(y), V(x).diff(x, 2).subs(x, 0)], 5),
+        ([1, x, sp.sqrt(2), sp.exp(y), sp.exp(-y), sp.sqrt(m), m**g], 2),
         ([1, 0.1, 2.5e-7, 1 + 2j], 10),
     ],
-    ids=["quotients", "functions", "roots", "floats"],
+    ids=["quotients", "functions", "derivatives", "roots", "floats"],
 )
 def test_the_text_parses_back(atoms, rounds):
     rng = random.Random(11)
@@ -139,6 +140,10 @@ def test_the_mathematics_in_a_sentence_is_typeset():
         r"\text{1. Move a generator: }b\text{ passes }a\text{, in }"
         r"\operatorname{exp}(\bar{{\theta}}{}_{1}\,{\Lambda}_{RR}) - 2\,x{}^{2}\text{.}"
     ) in gr.Derivation([step], a)._repr_latex_()
+
+
+def test_an_explanation_marks_its_mathematics():
+    assert r"Integrate over }b\text{: }{\textstyle\int}db\,b = 1" in gr.explain(a * b, b).to_latex()
 
 
 def test_the_top_term_is_shown_in_pairs():

@@ -61,7 +61,7 @@ def test_what_is_not_known_stays_unevaluated(f, limits):
 
 @pytest.mark.parametrize(
     ("f", "limits"),
-    [(exp(x**2), LINE), (1, LINE), (x, LINE), (1 / x**2, (x, -1, 1)), (sp.tan(x) ** 2, (x, 0, 2))],
+    [(exp(x), LINE), (1, LINE), (x, LINE), (1 / x**2, (x, -1, 1)), (sp.tan(x) ** 2, (x, 0, 2))],
 )
 def test_a_divergent_integral_is_refused(f, limits):
     with pytest.raises(gr.GrassmannError, match="does not converge"):
