@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from scipy.special import betaln
 
 from binarydist.fitting.candidate import Candidate, Refit
 from binarydist.fitting.parallel import run_tasks
@@ -24,7 +25,7 @@ LEAST_ROWS = 1.0  # that cross-validation may choose
 _FOLDS = 5
 _ENOUGH_HELD_OUT = 1000  # rows, after which no more folds are fitted
 _STRONGEST = 32  # times the rows of data: this leaves a thousandth of each covariance
-_TIE = 0.5  # of the total log-likelihood
+_TIE = 1.0  # of the total log-likelihood
 
 
 def shrunk(candidate: Candidate, sample: Sample, rows: float) -> Candidate:
@@ -33,14 +34,13 @@ def shrunk(candidate: Candidate, sample: Sample, rows: float) -> Candidate:
         return candidate
     seen = sample.copies @ ~np.isnan(sample.rows)
     kept = seen / (seen + rows)
-    # One of the prior's rows is of fair coins, so that a mean is (ones + ½) / (n + 1).
-    coins = min(rows, 1.0)
+    coins = min(rows, _coin_rows(sample.mean * seen, (1 - sample.mean) * seen))
     mean = candidate.weights @ [sigma.diagonal() for sigma in candidate.sigmas]
     fresh = np.diag((1 - kept) * mean + (0.5 - mean) * coins / (seen + coins))
     sigmas = [sigma * np.sqrt(np.outer(kept, kept)) + fresh for sigma in candidate.sigmas]
     result = replace(candidate, sigmas=sigmas)
     if sample.design is not None:
-        result = with_best_fields(result, sample, coins)
+        result = with_best_fields(result, sample, min(rows, 1.0))
     return replace(result, refit=partial(_refit, candidate.refit, rows))
 
 
@@ -56,6 +56,15 @@ def cross_validated_rows(plan: Plan, sample: Sample, rng: np.random.Generator) -
     counts = np.concatenate([held_out.counts for _, held_out in folds]) * (n / sample.n)
     totals = logs @ counts
     return float(priors[totals >= totals.max() - _TIE].max())
+
+
+def _coin_rows(ones: Floats, zeros: Floats) -> float:
+    """How many of the prior's rows are fair coins: 1 adds ½ to each count, and 2 adds 1.
+
+    It is whichever makes the columns' counts likelier. Rare events favour the first.
+    """
+    evidence = [np.sum(betaln(ones + a, zeros + a) - betaln(a, a)) for a in (0.5, 1)]
+    return 1.0 if evidence[0] >= evidence[1] else 2.0
 
 
 def _ladder(top: float) -> Floats:

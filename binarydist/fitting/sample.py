@@ -132,9 +132,7 @@ class Sample:
 
     def without_covariates(self) -> Self:
         """The rows alone, with equal ones merged."""
-        first, labels = distinct_rows(self.rows)
-        counts, copies = (np.bincount(labels, x) for x in (self.counts, self.copies))
-        return type(self)(self.rows[first], counts, copies, self.variables)
+        return self.read(self.rows, self.counts, self.variables)
 
     def with_pseudocount(self, pseudocount: float) -> Self:
         """The sample with this count added to each of the 2ᵖ states."""

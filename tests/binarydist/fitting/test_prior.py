@@ -17,8 +17,8 @@ THREE = [[0, 0], [1, 0], [0, 1]]
 QUICK = {"rng": 0, "starts": 1, "max_iterations": 15}
 
 
-def smoothed(X):
-    return GrassmannBinary(np.diag((X.sum(axis=0) + 0.5) / (len(X) + 1)))
+def smoothed(X, count=1):
+    return GrassmannBinary(np.diag((X.sum(axis=0) + count) / (len(X) + 2 * count)))
 
 
 def expected_log(model, truth=PAPER):
@@ -54,7 +54,7 @@ def test_past_a_table_the_warning_looks_next_to_the_rows():
 def test_the_prior_redraws_each_variable_with_the_chance_of_its_share(components):
     X, rows = PAPER.sample(60, 0), 20
     plain, result = (fit(X, None, components, prior=prior, **QUICK) for prior in (0, rows))
-    mean, states = (60 * plain.distribution.mean() + 0.5) / 61, every_state(5)
+    mean, states = (60 * plain.distribution.mean() + 1) / 62, every_state(5)
     fresh = (mean - 0.75 * plain.distribution.mean()) / 0.25
     moves = 0.75 * (states[:, None] == states) + 0.25 * np.where(states, fresh, 1 - fresh)
     assert_allclose(result.distribution.table(), plain.distribution.table() @ moves.prod(2), 1e-6)
@@ -62,11 +62,11 @@ def test_the_prior_redraws_each_variable_with_the_chance_of_its_share(components
     assert pickle.loads(pickle.dumps(result)).prior == rows
 
 
-def test_a_vast_prior_leaves_smoothed_independent_variables():
-    X = PAPER.sample(30, 0)
-    assert_allclose(
-        fit(X, rng=0, starts=2, prior=1e9).distribution.table(), smoothed(X).table(), 1e-5
-    )
+@pytest.mark.parametrize(("chance", "count"), [(0.4, 1), (0.03, 0.5)])
+def test_a_vast_prior_leaves_smoothed_independent_variables(chance, count):
+    X = np.random.default_rng(0).random((30, 4)) < chance
+    model = fit(X, rng=0, starts=1, prior=1e9).distribution
+    assert_allclose(model.table(), smoothed(X, count).table(), 1e-4)
 
 
 def test_a_column_is_smoothed_by_its_own_number_of_entries():
