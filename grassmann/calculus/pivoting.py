@@ -28,6 +28,7 @@ from grassmann.calculus.unbounded import float_product, times_power_of_two
 
 # About this many floats are updated in the time of one step in Python.
 _ARRAY_ADVANTAGE = 100
+_WIDE_SPREAD = 1e6
 
 
 class Reduction(NamedTuple):
@@ -62,6 +63,8 @@ def complete_squares(matrix: NDArray, n: int) -> Reduction:
     scale = None if guide is None else _equilibration(np.abs(guide))
     # Whether the result is more than a product of pivots, so that a small one does harm.
     keeps_quotients = len(matrix) > n or not is_float
+    if guide is not None and _would_cancel(matrix if is_float else guide, n, len(matrix) - n):
+        return Reduction(pivots, done, left, matrix)
     while n > 1:
         if guide is None or scale is None:
             found = _simplest(matrix[:n, :n])
@@ -159,9 +162,21 @@ def _smallest_safe_pivot(n: int, sources: int) -> float:
     So small pivots are left for a route that does not divide: the cheaper that route is, the more
     of them. None is ever taken as zero.
     """
-    if n <= 40 and count_monomials(sources, n) * 2 ** (n // 2) <= 3e7:
+    if _cost_without_dividing(n, sources) <= 3e7:
         return 0.1
     return 1e-3 if n <= 5 else 1e-11
+
+
+def _would_cancel(entries: NDArray, n: int, sources: int) -> bool:
+    """Entries of very different sizes do the same harm as a small pivot, and are left likewise."""
+    if not sources or _cost_without_dividing(n, sources) > 1e6:
+        return False
+    sizes = np.abs(entries[entries != 0])
+    return bool(len(sizes)) and sizes.max() / _WIDE_SPREAD > sizes.min()
+
+
+def _cost_without_dividing(n: int, sources: int) -> float:
+    return count_monomials(sources, n) * 2 ** (n // 2) if n <= 40 else np.inf
 
 
 def _largest(block: NDArray, scale: NDArray, smallest: float) -> tuple[int, int] | None:

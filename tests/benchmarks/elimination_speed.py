@@ -236,7 +236,7 @@ def hubbard(seconds_allowed):
         error = abs(found / lattices.hubbard_trace(sites, 32) - 1)
         assert error < 1e-9
         row(f"Hubbard chain, {sites} sites, 32 slices", seconds, f"off the trace by {error:.0e}")
-        if seconds > seconds_allowed / 4:
+        if seconds > seconds_allowed:
             return
 
 

@@ -29,7 +29,7 @@ from grassmann.calculus.unbounded import UNBOUNDED_FLOATS, finished
 # A chain this cheap is done before a tree is planned. In a longer one the masks are wide.
 _CHEAP_CHAIN, _LONG_CHAIN = 50_000, 600
 # What it costs to load Numba and the kernels. Less work than this compiles nothing.
-LOADING_COST = 1_500_000
+_LOADING_COST = 1_500_000
 # Past this multiple of the memory limit, neither a better tree nor a low fill is likely to help.
 _HOPELESS = 2**12
 _MOST_BITS, _HOPELESS_CHAIN = 62, 120
@@ -76,7 +76,7 @@ def elimination(integrand: Integrand, measure: list[int], to_beat: float = inf) 
 
 
 def on_dictionaries(plan: Plan) -> Terms:
-    if plan.work < LOADING_COST:
+    if plan.work < _LOADING_COST:
         return _as_terms(plan, fold(plan)[0].popitem()[1])
     from grassmann.calculus.jobs import Progress
 
@@ -121,7 +121,9 @@ def _trees(start: Plan, plan: Plan) -> Iterator[Route]:
     if any(step.width + step.closed > _MOST_BITS for step in plan.steps):
         return
     wide_steps = sum(step.work > _WORK_PER_STEP * _FEW_PAIRS for step in plan.steps)
-    cost = LOADING_COST + overhead + passes * (plan.work / ARRAY_ADVANTAGE + STEP_COST * wide_steps)
+    cost = (
+        _LOADING_COST + overhead + passes * (plan.work / ARRAY_ADVANTAGE + STEP_COST * wide_steps)
+    )
     if isinstance(network.ring, Polynomials):  # The other routes' steps are then that much dearer.
         cost /= 3 + point_count(network.degrees()) / 20
     yield Route(cost, partial(_compiled, start, plan, passes))

@@ -31,7 +31,7 @@ FORESTS = {4: 8790016, 6: 181075508242067552, 8: 1308775232748175802099870364048
 def compiled(monkeypatch):
     """Send even small work to the kernels."""
     monkeypatch.setattr(routes, "_CHEAP_CHAIN", 0)
-    monkeypatch.setattr(routes, "LOADING_COST", -1e12)
+    monkeypatch.setattr(routes, "_LOADING_COST", -1e12)
     monkeypatch.setattr(routes, "_FEW_PAIRS", 16)
 
 

@@ -104,6 +104,14 @@ def test_a_nearly_singular_matrix_with_symbols_in_its_sources():
     assert_close([BAR[:5] @ matrix @ THETA[:5] + sources], 5, "gaussian")
 
 
+@pytest.mark.parametrize("method", ROUTES)
+def test_sources_that_are_both_huge_on_one_generator(method):
+    matrix = np.random.default_rng(2).normal(size=(6, 6))
+    sources = (1e17 * THETA[0] + THETA[1]) * ETA_BAR[0] + (3e17 * THETA[0] + THETA[2]) * ETA_BAR[1]
+    sources += (7e16 * BAR[0] + BAR[1]) * ETA[0] + (2e17 * BAR[0] + BAR[3]) * ETA[1]
+    assert_close([BAR[:6] @ matrix @ THETA[:6] + sources], 6, method)
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_units_of_rows_and_columns_do_not_matter(seed):
     rng = np.random.default_rng(seed)

@@ -64,7 +64,8 @@ class Program:
         self.masks = {i: np.array([*terms], np.int64) for i, terms in factors.items()}
         self.steps, self.peak = steps, peak
         self.work = sum(step.work for step in steps.values())
-        self._moves = {
+        self.sparse_saving = 0.0  # the work that a low fill has been seen to spare
+        self.moves = {
             i: (_move(step, step.large_places), _move(step, step.small_places))
             for i, step in steps.items()
         }
@@ -88,6 +89,7 @@ class Program:
                 masks, mantissas, exponent = run.finish([_one_exponent(*pair) for pair in pairs])
                 exponents = np.full(len(mantissas), exponent)
             except _OutOfRangeError:
+                self.sparse_saving = 0
                 wide = np.empty(len(numbers), WIDE)
                 wide["mantissa"], wide["exponent"] = mantissas, exponents
                 masks, wide, _ = run.finish([(values, 0) for values in self._by_factor(wide)])
@@ -114,7 +116,7 @@ class _Run(NamedTuple):
     program: Program
     progress: Progress
     passes: int = 1  # how often this work is to be done, for the limit on steps
-    prime: int = 1
+    prime: int = 1  # 1 for floats
     signs: bool = True
     threads: int = 1
     spread: Callable[..., Any] = map
@@ -146,7 +148,7 @@ class _Run(NamedTuple):
                 raise _OutOfRangeError
             values = times_power_of_two(values, -shift)
             exponent = large.exponent + small.exponent + shift
-        large_move, small_move = self.program._moves[i]
+        large_move, small_move = self.program.moves[i]
         if not self.signs:
             step = step._replace(odd=0)
             large_move, small_move = (move * [[1], [0]] for move in (large_move, small_move))
@@ -158,6 +160,8 @@ class _Run(NamedTuple):
         if is_full and stays_full and fits:
             values = self._dense(step, large.filled(width), large_move, masks, values)
             return Factor(None, values, exponent)
+        if self.prime == 1:
+            self.program.sparse_saving += step.work * max(0, 1 - _SPARSE_COST * count / 2**width)
         terms = kernels.moved(*large.listed()[:2], *large_move)
         return self._sparse(i, step, terms, masks, values)._replace(exponent=exponent).listed()
 

@@ -20,7 +20,7 @@ from grassmann.calculus import interpolation
 from grassmann.calculus.elimination.compiled.arithmetic import PRIME_BITS
 from grassmann.calculus.elimination.compiled.arrays import Program
 from grassmann.calculus.elimination.network import Network
-from grassmann.calculus.elimination.plans import STEP_COST
+from grassmann.calculus.elimination.plans import ARRAY_ADVANTAGE, STEP_COST
 from grassmann.calculus.interpolation import Listing, Point
 from grassmann.calculus.jobs import Progress, run_jobs
 from grassmann.calculus.unbounded import split_exponent
@@ -44,17 +44,19 @@ def exactly(
     denominator, all_denominators = _denominators(network)
     # One bit is for the roundings, and one for the sign.
     bits = split_exponent(max(bounds.values()))[1] + denominator.bit_length() + 2
-    primes, points = list(_primes(bits, all_denominators)), interpolation.grid(degrees)
+    points = interpolation.grid(degrees)
 
-    count = len(primes) * len(points)
+    count = (max(bits, 0) // (PRIME_BITS - 1) + 1) * len(points)
     check_memory(count * len(bounds), 64)
-    check_steps(count * len(program.steps) * STEP_COST)
+    work = (program.work - program.sparse_saving) / ARRAY_ADVANTAGE
+    check_steps(count * int(work + STEP_COST * len(program.steps)))
+    primes = list(_primes(bits, all_denominators))
     whole = [
         ([(powers, int(number * scale)) for powers, number in terms], scale)
         for terms in listings
         for scale in [interpolation.common_denominator(terms)]
     ]
-    with Progress("integrating", program.work * count) as progress:
+    with Progress("integrating", program.work * len(primes) * len(points)) as progress:
         job = partial(_residues, program, whole, places, list(bounds), allowed_memory(), progress)
         jobs = [partial(job, prime, point) for prime in primes for point in points]
         fitting = min(len(jobs), allowed_memory() / (8 * program.peak))
