@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, singledispatch
 from itertools import chain
 from numbers import Integral
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 import numpy as np
 import sympy as sp
@@ -40,7 +40,7 @@ def is_symbol(value: object) -> bool:
 
 def is_array(value: object) -> bool:
     """Whether this is a vector or a matrix, of any library."""
-    return _is_array_type(value.__class__)
+    return _is_array_type(cast(Any, type(value)))
 
 
 @cache

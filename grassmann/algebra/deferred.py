@@ -149,7 +149,7 @@ def add_up(summands: Sequence[Terms]) -> Terms:
     elif len(summands := matrices) == 1:
         return base
     is_inexact = rest.ring is FLOATS or any(each.is_inexact for each in matrices)
-    parts = [base.as_matrix(each) for each in summands] if is_inexact else [None]
+    parts: list[Matrix] = [base.as_matrix(each) for each in summands] if is_inexact else [None]
     if any(part is None for part in parts):
         return Terms.sum(summands)
     with np.errstate(over="ignore"):
@@ -162,7 +162,7 @@ def add_up(summands: Sequence[Terms]) -> Terms:
 
 def times_matrix(vector: Sequence[Any], matrix: Any, *, on_left: bool) -> list[Terms] | None:
     """The entries of vector @ matrix, or of matrix @ vector, for generators and many numbers."""
-    shape = getattr(matrix, "shape", ())
+    shape: Any = getattr(matrix, "shape", ())
     if len(shape) != 2 or shape[0] * shape[1] < _FEWEST_ENTRIES:
         return None
     if shape[0 if on_left else 1] != len(vector) or not (read := _read_generators(vector)):
@@ -208,7 +208,7 @@ def nonzero_entries(matrix: Matrix) -> tuple[NDArray, NDArray, NDArray]:
 
 def _bilinear_terms(rows: NDArray, matrix: Matrix, columns: NDArray) -> Terms:
     highest = int(max(rows.max(), columns.max()))
-    check_memory(np.count_nonzero(_stored(matrix)), bytes_per_term(1 << highest))
+    check_memory(int(np.count_nonzero(_stored(matrix))), bytes_per_term(1 << highest))
     i, j, values = nonzero_entries(matrix)
     bits = {position: 1 << position for position in np.union1d(rows, columns).tolist()}
     by_mask = table(is_wide=would_collide(len(values), bits.values()))

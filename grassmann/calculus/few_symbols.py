@@ -64,8 +64,8 @@ def _coefficients(entries: _Entries, linked: NDArray, symbols: int) -> NDArray |
     if interpolation.point_count(degrees) > min(_MOST_POINTS, size**3):
         return None
     side = two_colouring(linked)
-    is_pencil = symbols == 1 == highest.max() and side is not None and 2 * side.sum() == size
-    if is_pencil and (coefficients := _pencil(entries, side)) is not None:
+    is_linear = symbols == 1 == highest.max()
+    if is_linear and side is not None and (coefficients := _pencil(entries, side)) is not None:
         return coefficients
 
     scale = lcm(*map(interpolation.common_denominator, entries.values()))
@@ -87,6 +87,8 @@ def _coefficients(entries: _Entries, linked: NDArray, symbols: int) -> NDArray |
 def _pencil(entries: _Entries, side: NDArray) -> NDArray | None:
     """The coefficients of det(A + xB) = det B · det(x + B⁻¹A), unless B is singular."""
     rows, columns = np.flatnonzero(side).tolist(), np.flatnonzero(~side).tolist()
+    if len(rows) != len(columns):
+        return None
     check_steps(len(rows) ** 4 // 1000)
     place = {index: i for each in (rows, columns) for i, index in enumerate(each)}
     A, B = matrices = [fmpq_mat(len(rows), len(rows)) for _ in range(2)]

@@ -135,13 +135,13 @@ class Plan:
 
     def _absorb_subsets(self) -> None:
         """Multiply each leaf into one that holds all its variables, as nᵢ into nᵢnⱼ."""
-        holding = defaultdict(list)
-        guests = {}
+        holding: dict[int, list[int]] = defaultdict(list)
+        guests: dict[int, list[int]] = defaultdict(list)
         for leaf in sorted(self.waiting, key=lambda leaf: -len(self._factors[leaf].held)):
             held = self._factors[leaf].held.keys()
             hosts = min((holding[variable] for variable in held), key=len, default=())
             host = next((h for h in hosts if held <= self._factors[h].held.keys()), leaf)
-            guests.setdefault(host, []).append(leaf)
+            guests[host].append(leaf)
             for variable in held if host == leaf else ():
                 holding[variable].append(leaf)
         for group in guests.values():
@@ -168,9 +168,11 @@ class Plan:
         odd = sum(1 << i for v, i in place.items() if len(members[v]) & 1)
         products = min(3**shared << len(own) + len(closed), second.terms << shared) << free
         work = products + ENTRY_COST * (2 ** len(first.held) + 2 ** len(held))
-        places = (tuple(map(place.__getitem__, each.held)) for each in (first, second))
+        large_places, small_places = (
+            tuple(map(place.__getitem__, each.held)) for each in (first, second)
+        )
         sizes = free, shared, len(own), len(closed)
-        self.steps.append(Step(large, small, *places, *sizes, odd, work))  # type: ignore[call-arg]
+        self.steps.append(Step(large, small, large_places, small_places, *sizes, odd, work))
 
         common = first.common & second.common
         terms = first.terms + second.terms - 1 if common else first.terms * second.terms

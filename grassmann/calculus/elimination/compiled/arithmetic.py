@@ -23,11 +23,11 @@ PRIME_BITS = 49
 _NEGLIGIBLE_BITS = 200
 
 
-def load(array: Any, i: int) -> Any:
+def load(array: Any, i: Any) -> Any:
     return array[i]
 
 
-def store(array: Any, i: int, value: Any) -> None:
+def store(array: Any, i: Any, value: Any) -> None:
     array[i] = value
 
 
@@ -39,11 +39,11 @@ def multiply_add(total: Any, a: Any, b: Any, prime: int, reciprocal: float) -> A
     return total + a * b
 
 
-def _load_wide(array: Any, i: int) -> Any:
+def _load_wide(array: Any, i: Any) -> Any:
     return array[i].mantissa, array[i].exponent
 
 
-def _store_wide(array: Any, i: int, value: Any) -> None:
+def _store_wide(array: Any, i: Any, value: Any) -> None:
     array[i].mantissa, array[i].exponent = value
 
 

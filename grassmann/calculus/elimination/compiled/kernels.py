@@ -43,7 +43,7 @@ def dense_product(
     run, row_bits = uint64(1 << run_bits), shared + own
     shared_mask, closed_mask = (1 << shared) - 1, (1 << closed) - 1 << row_bits
     reciprocal, odd = 1 / prime, odd >> free
-    offsets = _all_combined(sources, 0, run_bits)
+    offsets = _all_combined(sources, run_bits)
     tile = np.empty(1 << run_bits + shared + closed, large.dtype)
     total = np.zeros(run, large.dtype)
     zero = load(total, 0)
@@ -203,10 +203,10 @@ def _combined(vectors: NDArray, first: int, chosen: int) -> int:
 
 
 @subroutine
-def _all_combined(vectors: NDArray, first: int, count: int) -> NDArray:
+def _all_combined(vectors: NDArray, count: int) -> NDArray:
     table = np.zeros(1 << count, np.int64)
     for chosen in range(1, len(table)):
-        table[chosen] = table[chosen - 1] ^ _combined(vectors, first, chosen ^ chosen - 1)
+        table[chosen] = table[chosen - 1] ^ _combined(vectors, 0, chosen ^ chosen - 1)
     return table
 
 
