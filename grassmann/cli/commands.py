@@ -17,7 +17,7 @@ from grassmann.notation.text.tokens import MOST_CHARACTERS
 from grassmann.notation.values.kinds import Action, array_of, kind_of, shape_of
 from grassmann.teaching.explanation import explain_text
 from grassmann.verifying.checking import check_source, decode
-from grassmann.verifying.report import BAD_INPUT, PROVED
+from grassmann.verifying.report import BAD_INPUT, PROVED, Claim, Report
 
 # Names that are mostly meant as generators.
 _FERMIONIC = re.compile(r"(theta|psi|eta|xi|chi|zeta|[θψηξχζ])(bar)?[\d₀-₉_]*(\(…\))?")
@@ -60,9 +60,21 @@ def run_check(options: argparse.Namespace) -> int:
     if options.declare:
         with _naming(options.declare):
             declarations = _read(options.declare)
-    with _naming(options.file), Progress() as progress:
-        text = _read(options.file)
-        report = check_source(text, scope, path=path, declarations=declarations, progress=progress)
+    so_far: list[Claim] = []
+    try:
+        with _naming(options.file), Progress() as progress:
+            report = check_source(
+                _read(options.file),
+                scope,
+                path=path,
+                declarations=declarations,
+                progress=progress,
+                so_far=so_far,
+            )
+    except InputError:
+        for finding in () if options.json else Report(so_far).findings():
+            print(finding)
+        raise
     status = report.exit_status(strict=options.strict)
     if options.json or report.is_document or status != BAD_INPUT:
         print(report.to_json() if options.json else report)

@@ -35,7 +35,7 @@ class Progress:
         self._due = time.monotonic() + (1 if self._is_live else _SECONDS_BETWEEN_LINES)
 
     def __call__(self, done: int, total: int) -> None:
-        if time.monotonic() >= self._due:
+        if done < total and time.monotonic() >= self._due:
             line = f"grassmann: {100 * done // max(total, 1)}% checked"
             print(line, end="\r" if self._is_live else "\n", file=sys.stderr, flush=True)
             self._due = time.monotonic() + (0.1 if self._is_live else _SECONDS_BETWEEN_LINES)

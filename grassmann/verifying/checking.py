@@ -77,7 +77,9 @@ def check_source(
     path: Path | None = None,
     declarations: str = "",
     progress: Callable[[int, int], None] | None = None,
+    so_far: list[Claim] | None = None,
 ) -> Report:
+    """The claims of a plain text go into `so_far` as they are judged, in case an error follows."""
     scope.has_claims = True
     if is_document(text, path):
         scope.document, scope.strict = True, False
@@ -86,9 +88,10 @@ def check_source(
         declare(declarations, scope)
     except ParseError as error:
         raise InputError(f"in the declarations, {error}") from None
-    judge, claims, lines = Judge(scope), [], len(text.splitlines())
+    judge, lines = Judge(scope), len(text.splitlines())
+    claims = [] if so_far is None else so_far
     for chain in chains(text, scope):
-        claims += _claims(chain, judge)
+        claims.extend(_claims(chain, judge))
         if progress:
             progress(claims[-1].line, lines)
     scope.suspect_lookalikes()

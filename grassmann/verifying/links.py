@@ -45,7 +45,8 @@ class Judge:
         self, left: Node, right: Node, place: Place, *, up_to_derivative: bool = False
     ) -> Claim:
         """Raises a `ParseError` if the link cannot be evaluated."""
-        link, trials = Link(left, right, up_to_derivative), []
+        link = Link(left, right, up_to_derivative)
+        trials: list[_Trial] = []
         try:
             with within_limits(place):
                 self._try_readings(link, place, trials)
@@ -175,7 +176,9 @@ class Judge:
             )
         if not trials or not (done or trials[0].cases or "too much work" in error.cause):
             raise error
-        return Claim(place, "undecided", error.cause)
+        cases = trials[0].cases
+        sizes = _sizes(cases) if not any(isinstance(k, FreeIndex) for c in cases for k in c) else ""
+        return Claim(place, "undecided", f"it holds {sizes}, but then " * bool(sizes) + error.cause)
 
 
 def _fixed(readings: dict[str, str]) -> Choices:
@@ -195,7 +198,7 @@ def _clash(key: str, choice: str, earlier: set[str], since: Place) -> str:
 
 
 def _in_case(choices: dict[Any, Any]) -> str:
-    settings = []
+    settings: list[str] = []
     for key, value in choices.items():
         if isinstance(key, Partition):
             settings += (f"|{part}| = {n}" for part, n in zip(key.parts, value, strict=True))

@@ -63,6 +63,10 @@ class Report:
     def __bool__(self) -> bool:
         return self.exit_status() == PROVED
 
+    def findings(self) -> list[str]:
+        """What is printed for each claim that there is something to say of."""
+        return [f"{where}: {claim}" for where, claim in self._located()]
+
     def to_json(self) -> str:
         claims = list(map(self._record, self.claims))
         return json.dumps(
@@ -70,8 +74,7 @@ class Report:
         )
 
     def __repr__(self) -> str:
-        found = (f"{where}: {claim}" for where, claim in self._located())
-        return "\n".join([*found, *self.notes, self._summary()])
+        return "\n".join([*self.findings(), *self.notes, self._summary()])
 
     def _repr_html_(self) -> str:
         rows = (

@@ -51,14 +51,14 @@ def compare(link: Link, context: Context) -> Verdict:
     if _is_coincidence(trees, spaces, context) and context.reading("letters") == "distinct":
         raise OutOfRangeError("these indices cannot all differ")
     left, right = _values(trees, context)
-    if context.scope.document and not spaces:
+    if context.scope.omits_units and all(space.name == "spacetime" for space in spaces.values()):
         left, right = arithmetic.with_units([left, right])
     verdict = _verdict(left, right, link, context)
     is_doubtful = verdict.status == "refuted" and any(map(_has_pair, trees))
     if (
         is_doubtful
         and (other := _as_commutators(trees, context))
-        and _verdict(*other, link, context)
+        and _verdict(other[0], other[1], link, context)
     ):
         raise InputError("is [f, g] a vector or a commutator? Write commutator(f, g), or (f, g)")
     return verdict

@@ -1,3 +1,4 @@
+import json
 import os
 import shlex
 import subprocess
@@ -94,6 +95,36 @@ def test_files_as_editors_save_them(check, encoding, newline):
     assert check(WRONG.replace("\n", newline).encode(encoding)) == check(WRONG)
 
 
+def test_what_was_found_before_an_error_is_still_printed(check):
+    status, out, error = check("1 = 2\n1 = (")
+    assert (status, out[:15], "line 2" in error) == (2, "line 1: refuted", True)
+
+
+def test_declarations_may_come_from_another_file(check, tmp_path):
+    (other := tmp_path / "names.txt").write_text("odd a b; S := a*b")
+    status, out, _ = check("S = -b*a\n  = b*a", "--declare", str(other), "--json")
+    found = [(claim["line"], claim["status"]) for claim in json.loads(out)["claims"]]
+    assert (status, found) == (1, [(1, "proved"), (2, "refuted")])
+    assert "missing: cannot be read" in check("1 = 1", "--declare", "missing")[2]
+
+
+@pytest.mark.parametrize(
+    ("body", "options", "status", "words"),
+    [
+        (r"ab = -ba", (), 0, "notes.tex:2: proved"),
+        (r"ab = ba", (), 1, "notes.tex:2: refuted: the two sides differ by an overall sign"),
+        (r"ab = -ba \\ \psi \chi = \chi \psi", (), 0, "1 proved, 1 skipped"),
+        (r"ab = -ba \\ \psi \chi = \chi \psi", ("--strict",), 3, "1 proved, 1 skipped"),
+        (r"\psi \chi = \chi \psi", ("--json",), 2, '"status": "skipped"'),
+    ],
+)
+def test_a_latex_file(run, tmp_path, body, options, status, words):
+    path = tmp_path / "notes.tex"
+    path.write_text(f"% grassmann: odd a b\n\\begin{{gather}} {body} \\end{{gather}}")
+    found, out, _ = run("check", str(path), *options)
+    assert (found, words in out) == (status, True), out
+
+
 def test_an_old_code_page_is_harmless_in_a_comment(check):
     assert check(GOOD.replace("a comment", "Graßmann").encode("cp1252")) == check(GOOD)
 
@@ -166,6 +197,20 @@ def test_explain_keeps_the_order_written(run):
     assert status == 0
     assert "∂/∂a ∂/∂b (x*b*a - a*a)" in out
     assert out.split()[-1] == "x"
+
+
+@pytest.mark.parametrize(
+    ("text", "step", "result"),
+    [
+        ("odd a b; ∂_a ∂_b b*a*x", "∂/∂a ∂/∂b", "x"),
+        ("pairs θ 1; ∫dθ̄ dθ exp(-m θ̄_i θ_i)", "∫dθ̄₁ dθ₁", "m"),
+        ("% grassmann: odd a b\n\\int da\\, db\\, e^{m a b}", "∫da db", "-m"),
+        ("mode a; {a, a†}", "a†", "1"),
+    ],
+)
+def test_explain_takes_the_whole_notation(run, text, step, result):
+    status, out, _ = run("explain", text)
+    assert (status, step in out, out.split()[-1]) == (0, True, result), out
 
 
 @pytest.mark.parametrize("command", ["eval", "explain"])

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import sympy as sp
@@ -151,7 +151,7 @@ def _vary(node: Node, context: Context) -> Value:
 def _conjugate(node: Node, context: Context) -> Value:
     scope = context.scope
     real = names.point_of(scope.setting("real") or (), context)
-    kind = 2 if scope.conventions.get("conjugation") == "second" else 1
+    kind: Literal[1, 2] = 2 if scope.conventions.get("conjugation") == "second" else 1
 
     def conjugate(f: Value) -> Value:
         if isinstance(f, Extension):

@@ -8,7 +8,7 @@ from grassmann.notation.scope import Scope
 from grassmann.notation.scope.choices import CONVENTIONS, Choices
 from grassmann.notation.scope.spelling import canonical
 from grassmann.notation.tree import Node
-from grassmann.notation.values.kinds import Space, Value
+from grassmann.notation.values.kinds import Action, Space, Value, entries
 
 _MOST_REMEMBERED = 400
 
@@ -64,6 +64,10 @@ class Context:
     def binding(self, name: str) -> Any:
         return self.bound.get(canonical(name))
 
+    def is_argument(self, name: str) -> bool:
+        """Whether a name is bound to more than an index. δ is still δ where it is one too."""
+        return not isinstance(self.binding(name), Letter | None)
+
     def bind(self, more: Mapping[str, Any]) -> Self:
         return replace(self, bound={**self.bound, **more})
 
@@ -89,12 +93,16 @@ class Context:
         store, start = self.scope.remembered, len(self.case.asked)
         key = key, self.scope.time, self.case.is_claim
         known = store[key] = store.pop(key, [])  # The last to be used is the last to go.
-        for asked, result in known:
-            if all(self.case.choose(*each[:3]) == each.answer for each in asked):
+        for asked, result, case in known:
+            if (case is None or case is self.case) and all(
+                self.case.choose(*each[:3]) == each.answer for each in asked
+            ):
                 return result
         result = compute()
         asked = self.case.asked[start:] = {a.key: a for a in self.case.asked[start:]}.values()
-        known.append((list(asked), result))
+        # An action may yet make choices when it acts, and makes them in the case it came from.
+        is_action = any(isinstance(entry, Action) for entry in entries(result))
+        known.append((list(asked), result, self.case if is_action else None))
         if len(store) > _MOST_REMEMBERED:
             del store[next(iter(store))]
         return result

@@ -7,7 +7,7 @@ import numpy as np
 
 from grassmann.algebra.element import Element, is_symbol, quote
 from grassmann.errors import InputError
-from grassmann.notation.evaluation.context import Context, Letter
+from grassmann.notation.evaluation.context import Context
 from grassmann.notation.evaluation.indices import whole
 from grassmann.notation.scope.meanings import Coordinates, Definition
 from grassmann.notation.scope.spelling import canonical
@@ -69,9 +69,10 @@ def require_dependence(
     nodes = [node for operand in operands for node in operand.walk()]
     for node in nodes:
         meaning = scope.meaning(node.text)
-        may_vary = isinstance(meaning, Definition | Coordinates) or getattr(meaning, "point", ())
-        is_bound = not isinstance(context.binding(node.text), Letter | None)
-        if may_vary or is_bound or canonical(node.text) in coordinates:
+        may_vary = isinstance(meaning, Definition | Coordinates) or bool(
+            getattr(meaning, "point", None)
+        )
+        if may_vary or context.is_argument(node.text) or canonical(node.text) in coordinates:
             return
     t = scope.setting("coordinates") or min(coordinates)
     for name in (node.text for node in nodes if node.kind == "name"):

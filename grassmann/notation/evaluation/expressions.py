@@ -21,7 +21,7 @@ from grassmann.notation.sizes import text_limits
 from grassmann.notation.tree import Node, Place
 from grassmann.notation.values.kinds import Value, entries, shape_of
 
-_SECONDS = 5.5
+_SECONDS = 5
 
 
 def context_for(scope: Scope, case: Case | None = None) -> Context:
@@ -93,7 +93,8 @@ def define(target: Node, body: Node, scope: Scope) -> None:
 
 
 def _definition(target: Node, body: Node, context: Context) -> tuple[str, Definition]:
-    head, arguments, indices, heights = target, [], [], ""
+    arguments: list[Node] = []
+    head, indices, heights = target, [], ""
     if head.kind == "product" and len(head.parts) == 2:  # D_α(f)
         head, *arguments = head.parts
     if head.kind == "power":

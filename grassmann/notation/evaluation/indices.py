@@ -61,7 +61,7 @@ def symbol_of(node: Node, context: Context) -> str:
     """ "delta" or "epsilon", if that is the base of an indexed node."""
     base, *indices = node.parts
     name = canonical(base.text) if base.kind == "name" else ""
-    if context.scope.is_known(name) or context.binding(name) is not None:
+    if context.scope.is_known(name) or context.is_argument(name):
         return ""
     return name if name == "epsilon" or (name == "delta" and len(indices) == 2) else ""
 
@@ -69,7 +69,7 @@ def symbol_of(node: Node, context: Context) -> str:
 def family(base: Node, context: Context) -> range:
     """The numbers of ξ₁, ξ₂, …, where these are declared one by one and ξ is no vector."""
     scope = context.scope
-    if base.kind != "name" or scope.rank(base.text) or context.binding(base.text) is not None:
+    if base.kind != "name" or scope.rank(base.text) or context.is_argument(base.text):
         return range(0)
     start = 0 if member(base.text, [0], scope) else 1
     found = takewhile(lambda k: member(base.text, [k], scope), range(start, MOST_NAMES + 1))
@@ -91,7 +91,7 @@ def indexed(node: Node, context: Context) -> Value:
     if (
         base.kind == "name"
         and not context.scope.rank(base.text)
-        and context.binding(base.text) is None
+        and not context.is_argument(base.text)
     ):
         return _numbered(base, [whole(index, context) for index in indices], context)
     is_metric = canonical(base.text) in ("eta", "g") and context.scope.is_spacetime(base.text)

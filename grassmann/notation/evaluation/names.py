@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import product
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -134,7 +135,7 @@ def _declared(name: str, meaning: Any, context: Context) -> Value:
 
 
 def _array(array: Array, spans: list[range]) -> Value:
-    spend(_WORK_OF_AN_ENTRY * np.prod([len(span) for span in spans]))
+    spend(_WORK_OF_AN_ENTRY * prod(map(len, spans)))
     values = np.empty([len(span) for span in spans], object)
     for place, indices in zip(np.ndindex(values.shape), product(*spans), strict=True):
         values[place] = array.element(*indices)

@@ -41,7 +41,7 @@ def total(terms: Sequence[tuple[Node, Context]], context: Context) -> Value:
     values = [inner.value(term) for term, inner in terms]
     if any(isinstance(value, Action) for value in values):
         values = [as_operator(term, inner) for term, inner in terms]
-    return arithmetic.add(arithmetic.with_units(values) if context.scope.document else values)
+    return arithmetic.add(arithmetic.with_units(values) if context.scope.omits_units else values)
 
 
 def as_operator(node: Node, context: Context) -> Value:

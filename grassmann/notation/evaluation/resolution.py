@@ -173,7 +173,8 @@ def _by_coordinate(node: Node, context: Context) -> Node:
 
 
 def _product(node: Node, context: Context) -> Node:
-    is_negative, factors = False, []
+    is_negative = False
+    factors: list[Node] = []
     # What a ∏ has left of its term belongs to this product, and is in no bracket.
     spliced = [f for part in node.parts for f in (part.factors if part.text == "open" else [part])]
     for factor in spliced:

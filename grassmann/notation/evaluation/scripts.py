@@ -80,7 +80,7 @@ def _named(node: Node, context: Context) -> Node:
 
 def rank_of(base: Node, context: Context) -> int | None:
     """How many indices a base takes. None if that is not plain from its name."""
-    if base.kind not in ("name", "call") or context.binding(base.text) is not None:
+    if base.kind not in ("name", "call") or context.is_argument(base.text):
         return None
     return context.scope.rank(base.text) or (1 if family(base, context) else None)
 
@@ -151,7 +151,7 @@ def _are_indices(
         return count >= 2 and len(lower) < 2 and (is_worded or scope.is_spacetime(name))
     if rank is None:  # as in (σ^m θ̄)^α
         is_spinorial = all(letter.removesuffix("dot") in SPINOR_LETTERS for letter in letters)
-        is_bracket = base.kind != "name" or context.binding(name) is not None
+        is_bracket = base.kind != "name" or context.is_argument(name)
         return (
             is_bracket
             and len(letters) == len(upper)

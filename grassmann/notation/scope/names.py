@@ -57,6 +57,11 @@ class Scope:
         self._history: dict[str, list[tuple[int, Any]]] = defaultdict(list)
         self._assumed: dict[str, Any] = {}
 
+    @property
+    def omits_units(self) -> bool:
+        """Whether a scalar beside a square matrix is a multiple of the unit matrix."""
+        return self.document or bool(self.setting("spacetime"))
+
     def frozen(self) -> Self:
         """A view in which later declarations of names are not seen."""
         return copy.copy(self)

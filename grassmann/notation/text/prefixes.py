@@ -144,14 +144,14 @@ def _ranges(reader: Reader) -> list[Node]:
         sign = cursor.accept("=", *_CONDITIONS)
         kind = "to" if sign and sign.text == "=" else _CONDITIONS[sign.text] if sign else ""
         kind += "=" * bool(kind in ("<", ">") and cursor.accept("="))
-        limits = (reader.sum(),) if sign else ()
+        limits = [reader.sum()] if sign else []
         for letter in letters:
             is_dots = letter.kind == "dots"
             found.append(
                 letter if is_dots else Node("range", letter.place, (letter, *limits), kind)
             )
         if kind in ("<", "<=", ">", ">=", "!=") and limits[0].kind == "name":
-            found.append(Node("range", limits[0].place, limits, "maybe"))
+            found.append(Node("range", limits[0].place, tuple(limits), "maybe"))
         if not cursor.accept(","):
             return found
 

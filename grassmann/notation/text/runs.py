@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from grassmann.algebra.names import GREEK
@@ -23,6 +23,7 @@ _WORD = re.compile(rf"[^\W_₀-₉{_LOWERED}{_RAISED}]+[{_MARKS}]*'*")
 _SCRIPT = re.compile(rf"_[A-Za-z0-9]+[₀-₉]*|_(?=[α-ω])|_$|[{_LOWERED}₀-₉]+|[{_RAISED}]+")
 _GREEK_INDEX = re.compile("[α-ω]\u0307?(?![\u0304\u0305])")
 _IS_RUN = re.compile(f"[{_MARKS}{_LOWERED}{_RAISED}α-ωΑ-Ωϑϕϵ𝒟]")
+_BEFORE_NAMES = ("(", "[", "{", ",", "+", "-", "*", "/", "^", "=", ":=")  # as in SymPy's f(_xi)
 _INDEX_LETTERS = re.compile("(?!min|in|nl)[i-np-sabα-ω0-9\u0307]+")
 
 
@@ -42,6 +43,25 @@ class Splitter:
         is_symbol = canonical(name) in ("delta", "epsilon") and not self._scope.is_known(name)
         return is_symbol or bool(self._scope.rank(name)) or self._is_family(name)
 
+    def split_all(self, tokens: Sequence[Token]) -> list[Token]:
+        """The tokens of an expression, the last of which ends it."""
+        found: list[Token] = []
+        for k, token in enumerate(tokens):
+            after = [each.text if each.kind != "name" else "" for each in tokens[k + 1 : k + 3]]
+            stem, gap, index = token.text.partition("_")
+            is_apart = token.spaced or not found or found[-1].text in _BEFORE_NAMES
+            is_last = k + 2 == len(tokens) or after[:1] not in ([""], ["("], ["{"], ["^"])
+            if gap and (is_last if stem in ("sum", "prod") else not stem and is_apart):
+                found.append(token)
+            elif canonical(stem) == "delta" and index and after == ["^", ""]:  # δ_α^β
+                found += [
+                    token._replace(text=stem),
+                    *self.split(token._replace(text=gap + index, spaced=False)),
+                ]
+            else:
+                found += self.split(token)
+        return found
+
     def split(self, token: Token, *, is_target: bool = False) -> list[Token]:
         """The name that a definition is made for takes indices, whatever it is now."""
         if token.kind != "name" or (self._is_known(token.text) and not is_target):
@@ -50,7 +70,8 @@ class Splitter:
         found = list(self._tokens(self._pieces(text, is_target=is_target), is_target=is_target))
         if len(found) < 2:
             return [token]
-        tokens, (line, column) = [], token.place
+        tokens: list[Token] = []
+        line, column = token.place
         for kind, piece, width in found:
             spaced = token.spaced and not tokens
             tokens.append(Token(kind, piece, Place(line, column), spaced))  # type: ignore[arg-type]
@@ -111,11 +132,15 @@ class Splitter:
         letters = _plain(lower).replace("_", "")
         if canonical(name) in ("delta", "epsilon") and not self._scope.is_known(name):
             count = len(letters.replace("\u0307", "")) + (len(piece.scripts) > 1)
-            return count >= 2 and bool(_INDEX_LETTERS.fullmatch(letters))
+            is_symbol = name.isascii() and letters.isdecimal()  # as SymPy prints epsilon_12
+            return count >= 2 and not is_symbol and bool(_INDEX_LETTERS.fullmatch(letters))
         if letters.isdecimal():  # An entry that is out of range gets a warning of its own.
             is_array = isinstance(self._scope.meaning(name), Array)
             return bool(self._scope.rank(name)) and (lower[0] == "_" or not is_array)
-        return self.takes_indices(name)
+        is_index = letters in GREEK or letters in self._scope.ranges or not letters.isascii()
+        is_word = lower.count("_") == 1 and letters.isalpha() and not is_index
+        is_label = is_word and len(letters) > max(self._scope.rank(name), 2)  # as in A_new
+        return self.takes_indices(name) and not is_label
 
     def _numbered(self, name: str) -> re.Match[str] | None:
         """n₁, where n was defined with an index."""

@@ -29,7 +29,6 @@ RELATIONS = ("=", "≃")
 _SUFFIXES = {"ᵀ": "transpose", ".T": "transpose", "†": "dagger", "^†": "dagger", DOT: "dot"}
 _STARTS = ("(", "[", "{", "…", "∫", "∂", "∂_", "∑", "∏", "√", "⟨")
 _OPEN = ("derivative", "differential", "dots")  # Any factor may follow these.
-_BEFORE_NAMES = (*CLOSERS, ",", "+", "-", "*", "/", "^", "=", ":=")  # as in SymPy's f(_xi)
 _ORDERS = re.compile(r"\^\((?:[0-9]+,)*([0-9]+)\)\(")
 
 
@@ -49,9 +48,7 @@ def read_chain(tokens: list[Token], scope: Scope) -> Chain:
     head, rest = tokens[:k], tokens[k:]
     splitter = Splitter(scope, [token.text for token in head[1:] if token.kind == "name"])
     pieces = [piece for token in head for piece in splitter.split(token, is_target=True)]
-    for token in rest:
-        is_apart = token.spaced or not pieces or pieces[-1].text in _BEFORE_NAMES
-        pieces += [token] if token.text.startswith("_") and is_apart else splitter.split(token)
+    pieces += splitter.split_all(rest)
     return Reader(Cursor(pieces), scope, splitter).chain(is_definition=k > 0)
 
 

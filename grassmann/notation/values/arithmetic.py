@@ -90,7 +90,7 @@ def with_units(terms: Sequence[Value]) -> list[Value]:
     square = next(filter(is_square, terms), None)
     if square is None:
         return list(terms)
-    unit = eye(square.shape[0])
+    unit: Value = eye(square.shape[0])
     if isinstance(square, Tensor):
         left, right = square.axes
         if left.space != right.space or left.height == right.height:
@@ -158,6 +158,7 @@ def power(base: Value, exponent: Value) -> Value:
     if isinstance(base, Element):
         check_power(base, exponent.body)
         return checked(base**exponent)
+    result: Value
     if isinstance(base, np.ndarray):
         result, role = eye(len(square_array(matrix(base)))), "the power of a matrix"
         if exponent.body.is_negative:

@@ -55,6 +55,13 @@ TRUE_AND_FALSE = [
     "matrix A 2; A [[0, 1], [1, 0]] [x, y] = A [«y, x|x, y»]",
     PARTS + "L̃ := L; L̃_{R|M} = L_{R|M}«|*2»",
     PARTS + "∑_{C⊆p} ∫dθ_C dθ̄_C exp(θ_C† L_CC θ_C) = det(L «+|-» eye(p))",
+    "spinor theta; σ^m σ̄^n + σ^n σ̄^m = «2|»η^{mn}",
+    "spinor theta; σ^m_{αβ̇} σ̄_m^{γ̇δ} = «-2|-»δ_α^δ δ_β̇^γ̇",
+    "spinor theta; ∂/∂θ^α θθ = «2|-2»θ_α",
+    "majorana psi; {γ^m, γ^n} = «2|»g^{mn}",
+    "supermatrix M N 1 1; Ber(M N) = Ber M «|/»Ber N",
+    "matrix A 2; A_new + epsilon_12 + sum_x = sum_x + A_new + «epsilon_12|1»",
+    N + "D(f) := ∑_i ∂/∂ξ_i ξ_i f; E2 := D^1; E2 = «n|1» - ξ_i ∂/∂ξ_i",
     "positive x; √x √x = «x|2 x»",
     N + "ξ_i ξ_j «+|-» ξ_j ξ_i = 0",
     N + "θ̄ᵢ Aᵢⱼ θⱼ = θ̄ «A|Aᵀ» θ",
@@ -152,6 +159,19 @@ def test_the_block_rules_prove_it_for_every_size(claim):
 def test_what_holds_at_the_declared_sizes_only_is_not_said_of_every_size(text):
     claim = last(text)
     assert (claim.status, claim.reason[:8]) == ("proved", "for n = ")
+
+
+def test_a_size_that_is_too_large_leaves_a_claim_undecided():
+    claim = last("size n 2 6; matrix A n; A A^-1 = eye(n)")
+    assert (claim.status, claim.reason[:25]) == ("undecided", "it holds for n = 2, but t")
+
+
+def test_work_past_the_bound_is_undecided_or_refused():
+    with gr.limits(effort=0.02):
+        assert last("diff(tan(tan(tan(x))), (x, 20)) = 0").status == "undecided"
+        for text in ("diff(tan(tan(tan(x))),(x,20))", "matrix A 5; tr(inv(A)^3)"):
+            with pytest.raises(gr.TooLargeError, match="too much work"):
+                gr.parse(text)
 
 
 def test_a_refutation_says_at_which_size_and_indices():
