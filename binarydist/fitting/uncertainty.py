@@ -120,6 +120,7 @@ def _widened(
     # Rows that a gate lets through are no fair sample, so there the model gives the proportions.
     is_gated = gaps.is_gated
     fitted = pair_tables(mean.estimate, found.cov.estimate) * gaps.together
+    fitted *= np.outer(gaps.worth, gaps.worth)
     limits = cov_limits(np.where(is_gated | is_gated[:, None], fitted, gaps.cells), level)
     moves = np.outer(reach.max(axis=0), np.maximum(mean.estimate, 1 - mean.estimate))
     moved = found.cov.estimate + sides[:, None] * np.hypot(moves, moves.T)

@@ -84,6 +84,16 @@ class Gaps:
                 closed[:, j] |= is_closed[kinds] & (kinds > 0)
         return closed
 
+    @cached_property
+    def worth(self) -> Floats:
+        """What a seen entry is worth, as a share of a fairly drawn one: Kish's effective size."""
+        worth = np.ones(self._sample.p)
+        for j, _, (zeros, ones, hidden) in self._kinds:
+            seen = zeros + ones
+            whole, seen = (seen + hidden)[seen > 0], seen[seen > 0]
+            worth[j] = 1 / ((whole / whole.sum()) ** 2 / (seen / seen.sum())).sum()
+        return worth
+
     def thin_reach(self, level: float) -> Floats:
         """How far down and up each mean may be moved by the kinds of row that seldom show it.
 
