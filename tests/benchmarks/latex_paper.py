@@ -85,7 +85,7 @@ def pared(lines, display, displays, claims):
         span = range(other.place.line, other.tokens[-1].place.line + 1)
         defines = any(c.status == "defined" and c.place.line in span for c in claims.values())
         is_near = other.section[0] == display.section[0]
-        if other is not display and not (defines and is_near and other.place < display.place):
+        if other != display and not (defines and is_near and other.place < display.place):
             for line in span[1:]:
                 lines[line - 1] = "%"
     return lines
@@ -99,12 +99,14 @@ def plant(text, declarations, claims, links):
         if claims[sign.place].status != "proved":
             continue
         source = pared(lines, display, displays, claims)
+        blocks = re.split(r"(?m)^(?=at line)", declarations)[1:]
+        in_force = "".join(b for b in blocks if int(b.split()[2]) <= sign.place.line)
         by_kind = {}
         for kind, edits in slips(right):
             by_kind.setdefault(kind, []).append(edits)
         for kind, choices in by_kind.items():
             edits = choices[sign.place.line % len(choices)]
-            claim = check("\n".join(planted(source, edits)), declarations).get(sign.place)
+            claim = check("\n".join(planted(source, edits)), in_force).get(sign.place)
             status = claim.status if claim else "lost"
             counts[kind, status == "refuted"] += 1
             if status != "refuted":

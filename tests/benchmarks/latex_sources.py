@@ -67,7 +67,7 @@ SOURCES = {
         at line 526
         odd eta etabar; mode c
         at line 564
-        forget c; size n 1..3; pairs eta n
+        size n 1..3; pairs eta n; mode c[n]
         at line 575
         forget eta etabar c n
         """,

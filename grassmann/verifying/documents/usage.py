@@ -8,7 +8,7 @@ from grassmann.notation.tree import BRA, KET, Node
 from grassmann.verifying.documents.ingredients import head, is_call
 
 _USUALLY_ODD = ("theta", "eta", "xi", "psi", "chi", "zeta", "Psi")
-_OF_OPERATORS = {"with states", "commuted", "anticommuted", "inverted"}
+_OF_NO_NUMBER = {"with states", "commuted", "anticommuted", "inverted", "index"}
 _SYMBOLS = ("delta", "epsilon", "sigma", "gamma")
 _OF_MATRICES = ("det", "Pf")
 
@@ -113,6 +113,8 @@ class Usage:
         if indices[0].kind == "given":
             indices = indices[0].parts
         texts = [index.text for index in indices]
+        for text in filter(str.isupper, texts):
+            self._signs[text].add("index")
         self.spinors.update(name for text in texts if text.endswith("dot"))
         if len(texts) == 1 and texts[0].isdecimal() and len(texts[0]) <= 2:
             self._numbers[name].update(map(int, texts[0]))
@@ -195,7 +197,7 @@ class Usage:
             return f"mode {name}"
         if self._is_matrix(name):
             return f"{'antisymmetric' if 'Pf' in signs else 'matrix'} {name} {size}"
-        if "defined" in signs or (name[0].isupper() and signs & _OF_OPERATORS):
+        if "defined" in signs or (name[0].isupper() and signs & _OF_NO_NUMBER):
             return None
         if "called" in signs:
             return f"function {name}" if name in ("f", "g") and name not in self._points else None
