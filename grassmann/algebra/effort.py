@@ -74,7 +74,7 @@ class _Meter:
                 if calls + cost > bound.last_call:
                     raise _Spent(bound)
             self.calls += cost
-        if calls % _CALLS_PER_LOOK == 0:
+        if cost or calls % _CALLS_PER_LOOK == 0:
             now = self.clock()
             for bound in self.bounds:
                 if (calls > bound.last_call or now > bound.deadline) and _can_stop(frame):

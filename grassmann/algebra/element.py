@@ -236,18 +236,22 @@ class Element(AsScalar):
         variables = derivative_variables([variable, *more])
         return reduce(lambda f, by: _derivative(f, by, side), variables, self)
 
-    def subs(self, mapping: Any, new: Any = None) -> "Element":
+    def subs(self, mapping: Any, new: Any = None, *, simultaneous: bool = False) -> "Element":
         """Replace generators by odd elements and symbols by even ones.
 
         Those of a mapping are replaced all at once. As in SymPy, `f.subs(old, new)` replaces one,
-        and a list of pairs one after the other. A vector stands for each of its entries.
+        and a list of pairs one after the other, unless `simultaneous`. A vector stands for each of
+        its entries.
 
         >>> import grassmann as gr
         >>> a, b = gr.generators("a b")
         >>> (a + a*b).subs({a: b, b: a})
         b - a*b
         """
-        return reduce(_substituted, successive_mappings(mapping, new), self)
+        mappings = successive_mappings(mapping, new)
+        if simultaneous:
+            mappings = [{old: value for each in mappings for old, value in each.items()}]
+        return reduce(_substituted, mappings, self)
 
     def conjugate(self, *, real: Any = (), kind: Literal[1, 2] = 1) -> "Element":
         """Swap each generator with its barred partner, conjugate scalars and reverse products.
@@ -260,7 +264,8 @@ class Element(AsScalar):
         >>> (c*d).conjugate(), (c*d).conjugate(real=[c, d]), (c*d).conjugate(kind=2)
         (-c̄*d̄, -c*d, c̄*d̄)
         """
-        generators, fields = set(), set()
+        generators: set[Name] = set()
+        fields: set[Name] = set()
         for each in flattened(real if isinstance(real, Iterable) else [real]):
             if isinstance(name := getattr(each, "name", None), Name):
                 fields.add(name)

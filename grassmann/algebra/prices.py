@@ -1,4 +1,4 @@
-"""What SymPy's and mpmath's few unstoppable steps would cost, in the calls that `bounded` counts.
+"""What the few steps that cannot be stopped would cost, in the calls that `bounded` counts.
 
 Each of these makes one huge integer or list, or hands FLINT a long job, with no call in between.
 A price reads the function's arguments by position.
@@ -39,7 +39,7 @@ def _multinomial(summands: int, n: int) -> int:
     return int(terms * (summands + n // 64))
 
 
-def _dense(terms: dict[Any, Any], *_: Any) -> int:
+def _dense(terms: Any, *_: Any) -> int:
     degrees = (key[0] if isinstance(key, tuple) else key for key in terms)
     return 4 * int(max(degrees, default=0))
 
@@ -54,6 +54,7 @@ def _exact(number: tuple[int, int, int, int], *_: Any) -> int:
 
 
 _PRICES: dict[tuple[str, str], Callable[..., int]] = {
+    ("grassmann.algebra.rings.polynomials", "multiply"): lambda _, f, g: len(f) * len(g) // 64,
     ("sympy.core.numbers", "_eval_power"): _power,
     ("sympy.core.numbers", "_as_integer_ratio"): lambda number: _exact(number._mpf_),
     ("sympy.functions.combinatorial.factorials", "eval"): _factorial,

@@ -30,7 +30,7 @@ from grassmann.verifying.witnesses import counterexample
 # Where large floats cancel, this share of them may be left in any coefficient.
 _CANCELLATION = 1e-13
 # For the whole verdict, for one search that may come to nothing, and for the name of a slip.
-_SECONDS, _SECONDS_TO_SEARCH, _SECONDS_FOR_SLIP = 4, 2, 1
+_SECONDS, _SECONDS_TO_SEARCH, _SECONDS_FOR_SLIP = 4, 2.5, 1
 
 
 class _Refutation(NamedTuple):

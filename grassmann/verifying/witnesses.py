@@ -17,7 +17,7 @@ from grassmann.algebra.scalars.enclosures import (
     precision,
 )
 from grassmann.algebra.scalars.partials import hold
-from grassmann.algebra.scalars.samples import Sample, samples
+from grassmann.algebra.scalars.samples import Sample, leaves, samples
 
 _BITS, _MORE_BITS = 128, 2048
 # A difference that only more bits show is there at any point, so a few points will do.
@@ -39,12 +39,15 @@ def counterexample(
     With floats about, a difference counts only if it is past their rounding, and past `noise`.
     Each vector in `nonzero` must not vanish there.
     """
-    both = sp.Tuple(hold(left), hold(right))
-    noise = max(noise, FLOAT_ERROR) if both.has(sp.Float) else 0.0
-    if not all(map(_has_plain_indices, both.atoms(MatrixElement))):
+    both = sp.Tuple(left, right)
+    if sp.Tuple(*leaves(both)).has(sp.Derivative):
+        both = hold(both)
+    parts = sp.Tuple(*leaves(both))
+    noise = max(noise, FLOAT_ERROR) if parts.has(sp.Float) else 0.0
+    if not all(map(_has_plain_indices, parts.atoms(MatrixElement))):
         return None
     looks = 0
-    for sample in samples(sp.Tuple(both, *nonzero)):
+    for sample in samples(sp.Tuple(parts, *nonzero)):
         precisions = (_BITS, _MORE_BITS) if looks < _CLOSE_LOOKS else (_BITS,)
         try:
             if not all(_is_nonzero(vector, sample) for vector in nonzero):

@@ -7,6 +7,7 @@ what its matrix makes of the vacuum, which is its first column.
 from fractions import Fraction
 from functools import lru_cache, reduce
 from math import prod
+from operator import methodcaller
 
 import numpy as np
 import sympy as sp
@@ -63,6 +64,14 @@ def invertible_element(rng, kind):
     soul, matrix = random_element(rng, kind, grades=(1, 2, 2, 3), terms=3)
     body = KINDS[kind](rng)
     return body + soul, number(body) * IDENTITY + matrix
+
+
+def random_step(rng, symbols, bodies, souls):
+    """A derivative or a substitution, as a function of an element."""
+    if rng.random() < 0.5:
+        return methodcaller("diff", rng.choice(symbols))
+    chosen = rng.sample(symbols, rng.randint(1, len(symbols)))
+    return methodcaller("subs", {z: rng.choice(bodies) + rng.choice(souls) for z in chosen})
 
 
 def assert_represents(element, matrix_or_column):

@@ -21,8 +21,7 @@ Estimate = Callable[[sp.Expr, Point], acb]
 _SAME_NAME = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch sinc"
 _SAME_NAME += " asin acos atan asinh acosh atanh gamma erf erfc erfi conjugate"
 _FUNCTIONS: dict[tuple[type, int], Callable[..., acb | arb]] = {
-    (getattr(sp, name), 1): methodcaller(name) for name in _SAME_NAME.split()
-} | {
+    **{(getattr(sp, name), 1): methodcaller(name) for name in _SAME_NAME.split()},
     (sp.Abs, 1): abs,
     (sp.re, 1): lambda z: z.real,
     (sp.im, 1): lambda z: z.imag,

@@ -19,8 +19,8 @@ from grassmann.algebra.scalars.samples import REFUSALS, is_fixed_entry
 _SECONDS_EACH = 1.5
 _MOST_SPLIT = 3
 _MOST_ROOTS = 6
-_WAVES = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
-_WAVES += (sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch)
+_CIRCULAR = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
+_WAVES = (*_CIRCULAR, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch)
 _INVERSE_WAVES = (sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh)
 _COMPLEX_PARTS = (sp.conjugate, sp.re, sp.im, sp.Abs)
 

@@ -139,7 +139,7 @@ def _class_of(function: UndefinedFunction, orders: Orders) -> type[Partial]:
         members = {f"is_{fact}": truth for fact, truth in facts.items()}
         members |= {"function": function, "orders": orders, "nargs": len(orders)}
         name = f"{function.name}^({','.join(map(str, orders))})"
-        _classes.setdefault((function, orders), type(Partial)(name, (Partial,), members))
+        _classes.setdefault((function, orders), sp.FunctionClass(name, (Partial,), members))
     return _classes[function, orders]
 
 

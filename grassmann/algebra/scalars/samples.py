@@ -24,7 +24,8 @@ _SPECIAL = dict(
 )
 _ATTEMPTS = _COMPLEX.stop + len(_SPECIAL)
 _MOST_TERMS_WRITTEN_OUT = 200
-_MOST_ROWS = 32
+_ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Tuple)
+_MOST_ROWS, _HIGHEST_POWER = 32, 100
 _REAL, _POSITIVE, _NEGATIVE = sp.Dummy(real=True), sp.Dummy(positive=True), sp.Dummy(negative=True)
 # SymPy's ways to refuse an argument, an index or a singular matrix.
 REFUSALS = (ValueError, TypeError, IndexError, ZeroDivisionError, NotImplementedError)
@@ -44,7 +45,7 @@ class Sample(NamedTuple):
         values = {**self.counts, **{entry: entry for entry in self.point if entry.args}}
         changes = {}
         try:
-            for leaf in _leaves(expression):
+            for leaf in leaves(expression):
                 counted = replaced(leaf, values) if self.counts else leaf
                 if (new := evaluated(rebuilt(counted, self._concrete))) is not leaf:
                     changes[leaf] = new
@@ -60,6 +61,8 @@ class Sample(NamedTuple):
             return self._call(part.base, part.indices, ())
         if isinstance(part, sp.MatrixSymbol):
             return next((M for A, M in self.models.items() if _is_named(A, part)), part)
+        if isinstance(part, sp.MatPow) and part.exp.is_number and abs(part.exp) > _HIGHEST_POWER:
+            raise NoValueError
         if isinstance(part, ExprWithIntLimits):
             return _written_out(part)
         if isinstance(part, sp.Determinant | sp.Trace) and not part.has(sp.MatrixSymbol):
@@ -77,7 +80,7 @@ class Sample(NamedTuple):
             # The model obeys the function's assumptions on the real line only.
             values = sp.Tuple(*point).xreplace(self.point)
             bound = dict.fromkeys(values.free_symbols, _REAL)
-            if not all(x.is_real for x in values.xreplace(bound)):
+            if not all(x.is_extended_real for x in values.xreplace(bound)):
                 raise NoValueError
         formula = model.expr
         for z, order in zip(model.variables, orders, strict=False):
@@ -86,7 +89,7 @@ class Sample(NamedTuple):
 
 
 def samples(expression: sp.Basic) -> Iterator[Sample]:
-    expression = sp.Tuple(*_leaves(expression))
+    expression = sp.Tuple(*leaves(expression))
     arrays = _whole_arrays(expression)
     unknowns = _sorted(_unknowns(expression, arrays))
     sizes, indices = _counting_symbols(expression)
@@ -102,9 +105,8 @@ def samples(expression: sp.Basic) -> Iterator[Sample]:
                     choices = _candidates(i, attempt)
                 point[unknown] = _first_obeying(choices, _facts(unknown))
             counts = {n: value for n, value in point.items() if n in sizes or n in indices}
-            decays = attempt % 2 == 1 and expression.has(sp.oo, -sp.oo)  # for ∫f, and not ∫exp(−f)
             models = {
-                function: _formula(function, arity, k, attempt, decays=decays)
+                function: _far_out(_formula(function, arity, k, attempt), expression, attempt)
                 for k, (function, arity) in enumerate(functions)
             }
             matrices = [A for A in _sorted(arrays) if isinstance(A, sp.MatrixSymbol)]
@@ -124,29 +126,25 @@ def is_fixed_entry(part: sp.Basic) -> bool:
 
 
 @lru_cache(maxsize=16)
-def _leaves(expression: sp.Basic) -> frozenset[sp.Basic]:
+def leaves(expression: sp.Basic) -> frozenset[sp.Basic]:
     """What its sums, products and powers are made of. A long polynomial has few of these."""
-    leaves, waiting = set(), [expression]
+    found, waiting = set(), [expression]
     while waiting:
         part = waiting.pop()
-        if _is_arithmetic(part):
+        if type(part) in _ARITHMETIC:
             waiting += part.args
-        elif not part.is_Number:
-            leaves.add(part)
-    return frozenset(leaves)
+        elif not part.is_Rational:
+            found.add(part)
+    return frozenset(found)
 
 
 def _with_leaves(part: sp.Basic, changes: dict[sp.Basic, sp.Expr]) -> sp.Expr:
-    if not _is_arithmetic(part):
+    if type(part) not in _ARITHMETIC:
         return changes.get(part, part)
     result = part.func(*(_with_leaves(each, changes) for each in part.args))
     if result in (sp.zoo, sp.nan):
         raise NoValueError
     return result
-
-
-def _is_arithmetic(part: sp.Basic) -> bool:
-    return type(part) in (sp.Add, sp.Mul, sp.Pow, sp.Tuple)
 
 
 def _whole_arrays(expression: sp.Basic) -> set[sp.Basic]:
@@ -173,7 +171,8 @@ def _unknowns(expression: sp.Basic, arrays: set[sp.Basic]) -> set[sp.Expr]:
 
 
 def _counting_symbols(expression: sp.Basic) -> tuple[set[sp.Basic], set[sp.Basic]]:
-    sizes, indices = [], []
+    sizes: list[sp.Expr] = []
+    indices: list[sp.Expr] = []
     for part in sp.preorder_traversal(expression):
         if isinstance(part, sp.MatrixExpr):
             sizes += part.shape
@@ -217,7 +216,7 @@ def _candidates(i: int, attempt: int) -> Iterator[sp.Expr]:
     yield sp.S.Zero
 
 
-def _formula(function: Any, arity: int, k: int, attempt: int, *, decays: bool) -> sp.Lambda:
+def _formula(function: Any, arity: int, k: int, attempt: int) -> sp.Lambda:
     """A polynomial whose degree grows with the attempts, and then what has every derivative."""
     z = sp.symbols("z," if arity == 1 else f"z1:{arity + 1}", seq=True) if arity else ()
     linear = sum((i + 1) * each for i, each in enumerate(z)) + sp.Integer(k + 1)
@@ -234,7 +233,19 @@ def _formula(function: Any, arity: int, k: int, attempt: int, *, decays: bool) -
         if not signs:
             return sp.Lambda(z, _first_obeying(_candidates(k, attempt), facts))
         formula = signs[0] * (formula**2 + 1)
-    return sp.Lambda(z, formula * sp.exp(-sum(each**2 for each in z)) if decays else formula)
+    return sp.Lambda(z, formula)
+
+
+def _far_out(model: sp.Lambda, expression: sp.Basic, attempt: int) -> sp.Lambda:
+    """The model, changed to have a value at ∞ or an integral up to it, if either is asked for."""
+    z, formula = model.variables, model.expr
+    if any(x.is_infinite for call in expression.atoms(*CALLS) for x in call.args):
+        return sp.Lambda(z, formula.xreplace({each: sp.tanh(each) for each in z}))
+    # ∫f needs one that falls, and ∫exp(−f) one that grows.
+    grows_first = any(power.has(*CALLS) for power in expression.atoms(sp.exp))
+    if attempt % 2 == grows_first and formula.free_symbols and expression.has(sp.oo, -sp.oo):
+        return sp.Lambda(z, formula * sp.exp(-sum(each**2 for each in z)))
+    return model
 
 
 def _matrix(symbol: sp.MatrixSymbol, counts: Point, attempt: int) -> sp.ImmutableMatrix:
@@ -264,7 +275,11 @@ def _is_named(model: Any, matrix: sp.MatrixSymbol) -> bool:
 
 
 def _facts(unknown: Any) -> _Facts:
-    facts = unknown.default_assumptions if isinstance(unknown, type) else unknown.assumptions0
+    facts = (
+        unknown.default_assumptions
+        if isinstance(unknown, sp.FunctionClass)
+        else unknown.assumptions0
+    )
     return frozenset(pair for pair in facts.items() if pair[0] != "commutative")
 
 

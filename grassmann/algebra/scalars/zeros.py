@@ -4,6 +4,7 @@ No rests on a value that is certain not to be zero, and yes on exact rewriting.
 """
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from functools import lru_cache
 from typing import Literal
 
@@ -168,7 +169,7 @@ def _numeric(part: sp.Expr, point: Point, digits: int) -> acb:
 
 
 class _Formal:
-    """Turns what has a name and no value into an unknown: a unit, δ(0), F(∞), a user's function."""
+    """Turns what has a name and no value into an unknown: a unit, δ(0), a user's function."""
 
     def __init__(self) -> None:
         self._symbols: dict[sp.Basic, sp.Dummy] = {}
@@ -176,18 +177,14 @@ class _Formal:
     def __call__(self, part: sp.Basic) -> sp.Basic:
         if isinstance(part, CALLS):
             function, orders = function_and_orders(part)
-            if not (is_formal := any(x.is_infinite for x in part.args)):
-                # With one name, f(x) and f(x, y) are still two functions.
-                name = f"{function.name}/{len(orders)}"
-                return partial(sp.Function(name, **function.default_assumptions), orders)(
-                    *part.args
-                )
-        elif part.is_Function and not type(part).__module__.startswith(("sympy.", "grassmann.")):
+            # With one name, f(x) and f(x, y) are still two functions.
+            name = f"{function.name}/{len(orders)}"
+            return partial(sp.Function(name, **function.default_assumptions), orders)(*part.args)
+        if part.is_Function and not type(part).__module__.startswith(("sympy.", "grassmann.")):
             has_values = type(part)._eval_evalf is not sp.Function._eval_evalf
             return part if has_values else sp.Function(type(part).__name__)(*part.args)
-        else:
-            is_unit = isinstance(part, sp.AtomicExpr) and not (part.is_number or part.is_symbol)
-            is_formal = is_unit or (isinstance(part, sp.DiracDelta) and part.args[0] == 0)
+        is_unit = isinstance(part, sp.AtomicExpr) and not (part.is_number or part.is_symbol)
+        is_formal = is_unit or (isinstance(part, sp.DiracDelta) and part.args[0] == 0)
         return self._symbols.setdefault(part, sp.Dummy()) if is_formal else part
 
 
@@ -196,7 +193,9 @@ def _exact(expression: sp.Expr) -> sp.Expr:
 
 
 def _doubt(expression: sp.Expr, what: str) -> str:
-    text = attempt(str, expression, seconds=0.1) or "a long expression"
+    text = "a long expression"
+    with suppress(ValueError):  # Python prints no integer of over 4,300 digits.
+        text = attempt(str, expression, seconds=0.1) or text
     shown = text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…"
     return (
         f"{what} may be zero: no values were found at which {shown} is not. "

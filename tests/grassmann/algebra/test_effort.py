@@ -37,6 +37,7 @@ def endless():
         lambda: sp.sin(HUGE),
         lambda: sp.Rational(1 / HUGE),
         lambda: int(HUGE),
+        lambda: gr.Element((x + y + z + 1) ** 25 * (x - y + z + 2) ** 25),
     ],
 )
 def test_work_past_the_bound_is_refused(work):

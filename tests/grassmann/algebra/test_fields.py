@@ -11,6 +11,7 @@ import sympy as sp
 import grassmann as gr
 from grassmann.algebra.element import generator_position
 from grassmann.algebra.monomials import name_at
+from tests.grassmann.representation import random_step
 
 a, b, c, d = gr.generators("a b c d")
 x, y, t = sp.symbols("x y t", real=True)
@@ -52,15 +53,8 @@ def test_any_steps_commute_with_choosing_the_fields(seed):
     held = rng.choice([gr.exp, gr.Element])(x * factor() * factor()) * (1 + y * factor())
     plain = with_formulas(held)
     for _ in range(3):
-        if rng.random() < 0.5:
-            variable = rng.choice([x, y])
-            held, plain = held.diff(variable), plain.diff(variable)
-        else:
-            chosen = rng.sample([x, y], rng.randint(1, 2))
-            values = {
-                z: rng.choice([0, x, y, x - y]) + rng.choice([0, a * c, b * d]) for z in chosen
-            }
-            held, plain = held.subs(values), plain.subs(values)
+        step = random_step(rng, [x, y], [0, x, y, x - y], [0, a * c, b * d])
+        held, plain = step(held), step(plain)
     assert with_formulas(held) == plain
     assert pickle.loads(pickle.dumps(held)) == held
 

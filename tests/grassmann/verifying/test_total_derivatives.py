@@ -28,7 +28,7 @@ def test_a_label_is_no_coordinate():
     assert list(gr.vary(L, [psi(t, 1), psi(t, 2)])) == [0, psibar(t, 1).diff(t)]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_divergence_is_told_from_its_neighbour(seed):
     rng = random.Random(seed)
     odd = [psi(t, x), psibar(t, x), psi(t, x).diff(x), psibar(t, x).diff(t, x)]

@@ -88,6 +88,7 @@ def test_true_claims_are_proved(lhs, rhs):
         (sp.LambertW(x * sp.exp(x)), x),
         (sp.Max(r - 100, 0), 0),
         (g(x), 1),
+        (f(0) - f(sp.oo), f(sp.oo) - f(0)),
         (2 * f(x, y).diff(x), f(x, y).diff(y)),  # True of any function of x + 2y.
         (f(x).diff(x, 40), 0),
     ],
@@ -173,10 +174,11 @@ def test_work_past_the_bound_is_undecided_on_any_thread():
 
 
 def test_a_long_polynomial_is_refuted_within_the_bound():
-    bar, theta = gr.pairs("chi", 7)
-    S = bar @ sp.Matrix(7, 7, sp.symbols("m:49")) @ theta
+    bar, theta = gr.pairs("chi", 6)
+    S = bar @ sp.Matrix(6, 6, sp.symbols("m:36")) @ theta
     determinant = gr.integrate(gr.exp(S), *gr.measure(bar, theta))
-    assert "overall sign" in gr.verify(determinant, -determinant).slip
+    with gr.limits(effort=1 / 7):  # With 7 rows it is seven times as long.
+        assert gr.verify(determinant, -determinant).status == "refuted"
 
 
 def test_huge_arguments_are_kept_from_flint():

@@ -9,6 +9,7 @@ import sympy as sp
 import grassmann as gr
 from grassmann import Element as E
 from grassmann.errors import SingularError
+from tests.grassmann.representation import random_step
 
 a, b, c, d = gr.generators("a b c d")
 x, y, z, k, n = sp.symbols("x y z k n")
@@ -31,6 +32,11 @@ def test_a_partial_derivative_stays_partial(values):
     assert body.replace(f, sp.Lambda((x, y), x * y**2)).doit() == x**2
 
 
+def test_pairs_can_be_replaced_at_once():
+    slope, swap = E(f(x, y).diff(x)), [(x, y), (y, x)]
+    assert slope.subs(swap, simultaneous=True) == f(y, x).diff(y) != slope.subs(swap)
+
+
 def test_mixed_derivatives_at_one_point_stay_apart():
     gap = E(f(x, y).diff(x, x, y) - f(x, y).diff(x, y, y)).subs({x: 0, y: 0})
     assert len(gap.body.doit().args) == 2
@@ -47,13 +53,7 @@ def test_any_steps_commute_with_choosing_the_functions(seed):
     held = E(rng.choice(calls))
     plain = with_formulas(held)
     for _ in range(3):
-        if rng.random() < 0.5:
-            variable = rng.choice([x, y])
-            held, plain = held.diff(variable), plain.diff(variable)
-        else:
-            chosen = rng.sample([x, y], rng.randint(1, 2))
-            values = {v: rng.choice(bodies) + rng.choice(souls) for v in chosen}
-            held, plain = held.subs(values), plain.subs(values)
+        held, plain = map(random_step(rng, [x, y], bodies, souls), (held, plain))
     assert with_formulas(held) == plain
     assert sum((monomial * value for monomial, value in held.terms()), E(0)) == held
 

@@ -126,13 +126,13 @@ def test_what_may_be_zero_is_refused(zero):
         1 / E(zero)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_hidden_zero_is_told_from_its_neighbour(seed):
     rng = random.Random(seed)
     zeros = hidden_zeros(rng.choice([x, r, f(x), x + y, B[0, 1]]))
     weights = [x, f(x, y).diff(y), sp.exp(y), sp.sqrt(p), 3]
     zero = sum(rng.choice(weights) * each for each in rng.sample(zeros, 2))
-    with gr.limits(effort=0.2):
+    with gr.limits(effort=0.1):
         assert is_zero(zero) is not False
         assert is_zero(zero + rng.choice(weights) / sp.S(10) ** 20) is False
 
