@@ -31,7 +31,8 @@ def ruled_out_state(best: Candidate, sample: Sample) -> list[str]:
     for index in suspects[np.argsort(odds.flat[suspects], kind="stable")[:_CHECKED]]:
         row, i = divmod(int(index), sample.p)
         state = np.where(np.arange(sample.p) == i, 1 - states[row], states[row])
-        if not (np.nan_to_num(sample.rows, nan=2) == np.nan_to_num(state, nan=2)).all(1).any():
+        agrees = (sample.rows == state) | (np.isnan(sample.rows) & np.isnan(state))
+        if not agrees.all(axis=1).any():
             return [_ruled_out(state, i, odds[row, i], sample)]
     return []
 
@@ -46,7 +47,7 @@ def tick_boxes(sample: Sample) -> list[str]:
     ]
 
 
-def _in_table(best: Candidate, sample: Sample) -> tuple[Floats, Floats]:
+def _in_table(best: Candidate, sample: Sample) -> tuple[np.ndarray, Floats]:
     """Every state, and for each of its entries the odds of the other value."""
     p, positions = sample.p, np.arange(2**sample.p)
     table = np.maximum(best.distribution(sample.variables.names).table(), 1e-300)

@@ -25,6 +25,7 @@ LEAST_ROWS = 1.0  # that cross-validation may choose
 _FOLDS = 5
 _ENOUGH_HELD_OUT = 1000  # rows, after which no more folds are fitted
 _STRONGEST = 32  # times the rows of data: this leaves a thousandth of each covariance
+_CLEAR = 2.0  # the log of a Bayes factor
 _TIE = 1.0  # of the total log-likelihood
 
 
@@ -61,16 +62,16 @@ def cross_validated_rows(plan: Plan, sample: Sample, rng: np.random.Generator) -
 def _coin_rows(ones: Floats, zeros: Floats) -> float:
     """How many of the prior's rows are fair coins: 1 adds ½ to each count, and 2 adds 1.
 
-    It is whichever makes the columns' counts likelier. Rare events favour the first.
+    It is 2, unless the columns' counts clearly favour 1, as those of rare events do.
     """
     evidence = [np.sum(betaln(ones + a, zeros + a) - betaln(a, a)) for a in (0.5, 1)]
-    return 1.0 if evidence[0] >= evidence[1] else 2.0
+    return 1.0 if evidence[0] > evidence[1] + _CLEAR else 2.0
 
 
 def _ladder(top: float) -> Floats:
     """Powers of 2 from 1 to the top, or of a larger power of 2 if there would be too many."""
     doublings = math.ceil(math.log2(top))
-    return 2.0 ** np.arange(0, doublings + 1, doublings // 32 + 1)
+    return np.exp2(np.arange(0, doublings + 1, doublings // 32 + 1))
 
 
 def _held_out_logs(

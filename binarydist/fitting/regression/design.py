@@ -61,7 +61,8 @@ def _orthonormal_basis(terms: Floats, shares: Floats) -> tuple[Floats, dict[int,
     """Gram–Schmidt in the user's order, so that of collinear terms it is the later that go."""
     count, spread = terms.shape[1], spreads(terms, shares)
     # This small triangle has the same inner products as the standardised terms.
-    columns = np.linalg.qr(np.sqrt(shares)[:, None] * terms / np.where(spread, spread, 1), "r")
+    standard = np.sqrt(shares)[:, None] * terms / np.where(spread, spread, 1)
+    columns = np.asarray(np.linalg.qr(standard, "r"))
     Q, R = np.zeros(columns.shape), np.zeros((count, count))
     kept: list[int] = []
     dropped = {}

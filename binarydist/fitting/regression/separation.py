@@ -26,7 +26,7 @@ def unbounded_terms(sample: Sample, design: Design, separate: Candidate) -> dict
     kept, found = design.kept, {}
     standard = design.terms[:, kept] / spreads(design.terms[:, kept], sample.shares)
     standard = np.column_stack([np.ones(len(standard)), standard])
-    assert sample.design is not None
+    assert sample.design is not None and separate.coefficients is not None
     logits = logit(separate.sigmas[0].diagonal()) + sample.design @ separate.coefficients
     for i in range(sample.p):
         seen = ~np.isnan(sample.rows[:, i])

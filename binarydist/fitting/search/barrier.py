@@ -83,7 +83,8 @@ class _Search:
         # The other rows are states, whose shares q can simply be added to the barrier's.
         self.apart = np.isnan(sample.rows).any(axis=1) | bool(sample.terms)
         positions = sample.rows[~self.apart] @ 2.0 ** np.arange(self.p)[::-1]
-        self.q = np.bincount(positions.astype(int), sample.shares[~self.apart], 2**self.p)
+        self.q: Floats = np.zeros(2**self.p)
+        np.add.at(self.q, positions.astype(int), sample.shares[~self.apart])
 
     def evaluate(self, sigma: Floats, B: Floats, barrier: float) -> float:
         """The objective, which is −inf or NaN for an invalid Σ."""

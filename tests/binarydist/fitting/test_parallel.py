@@ -114,6 +114,15 @@ def test_an_interrupt_keeps_the_best_model_so_far(options, after, monkeypatch):
     assert "interrupted" in result.summary()
 
 
+@pytest.mark.parametrize("after", [0, 100, 300])
+def test_an_interrupted_regression_is_still_a_regression(after, monkeypatch):
+    press_ctrl_c(monkeypatch, after)
+    z = np.arange(100) % 2
+    result = fit(X[:100, :3], covariates=z, prior=2, rng=0, starts=1)
+    assert result.interrupted
+    assert result.log_likelihood == pytest.approx(result.distribution.logpmf(X[:100, :3], z).sum())
+
+
 @pytest.mark.parametrize("components", [1, 2])
 def test_an_interrupt_at_once_leaves_independent_variables(components, monkeypatch):
     press_ctrl_c(monkeypatch, 0)

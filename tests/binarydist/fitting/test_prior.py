@@ -62,7 +62,7 @@ def test_the_prior_redraws_each_variable_with_the_chance_of_its_share(components
     assert pickle.loads(pickle.dumps(result)).prior == rows
 
 
-@pytest.mark.parametrize(("chance", "count"), [(0.4, 1), (0.03, 0.5)])
+@pytest.mark.parametrize(("chance", "count"), [(0.4, 1), (0.005, 0.5)])
 def test_a_vast_prior_leaves_smoothed_independent_variables(chance, count):
     X = np.random.default_rng(0).random((30, 4)) < chance
     model = fit(X, rng=0, starts=1, prior=1e9).distribution
@@ -71,7 +71,7 @@ def test_a_vast_prior_leaves_smoothed_independent_variables(chance, count):
 
 def test_a_column_is_smoothed_by_its_own_number_of_entries():
     result = fit([[0, 0], [1, 0], [1, None], [0, None]], [2, 2, 498, 498], rng=0, prior=5)
-    assert result.distribution.mean() == pytest.approx([0.5, 0.5 / 5], abs=1e-4)
+    assert result.distribution.mean() == pytest.approx([0.5, 1 / 6], abs=1e-4)
 
 
 def test_fractional_weights_do_not_make_the_prior_heavier():
