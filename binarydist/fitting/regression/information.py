@@ -7,11 +7,12 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from binarydist.errors import TooLargeError
 from binarydist.fitting.candidate import Candidate
 from binarydist.fitting.sample import Sample, every_state
+from binarydist.fitting.search.fields import separate_logits
 from binarydist.numeric.inputs.parameter import Floats
 from binarydist.numeric.inputs.rows import distinct_rows
 from binarydist.numeric.kernels.threads import spans
@@ -52,8 +53,7 @@ def _separate_informations(best: Candidate, sample: Sample) -> Iterator[Floats]:
     """That of each variable's own logistic regression, with the intercept first."""
     assert sample.design is not None
     design = np.column_stack([np.ones(len(sample.rows)), sample.design])
-    mean = best.components(sample.variables.names)[0].mean()
-    logits = logit(mean) + sample.design @ sample.coefficients(best.coefficients)
+    logits = separate_logits(best, sample)
     for variances in (expit(logits) * expit(-logits) * ~np.isnan(sample.rows)).T:
         yield design.T * (sample.shares * variances) @ design
 

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import null_space
 from scipy.optimize import linprog
-from scipy.special import logit
 
 from binarydist.fitting.candidate import Candidate
 from binarydist.fitting.regression.design import Design, spreads
 from binarydist.fitting.sample import Sample
+from binarydist.fitting.search.fields import separate_logits
 from binarydist.numeric.inputs.parameter import Floats
 
 _SUSPECT = 7  # a separated variable's own regression ends with some larger log odds than this
@@ -26,8 +26,7 @@ def unbounded_terms(sample: Sample, design: Design, separate: Candidate) -> dict
     kept, found = design.kept, {}
     standard = design.terms[:, kept] / spreads(design.terms[:, kept], sample.shares)
     standard = np.column_stack([np.ones(len(standard)), standard])
-    assert sample.design is not None and separate.coefficients is not None
-    logits = logit(separate.sigmas[0].diagonal()) + sample.design @ separate.coefficients
+    logits = separate_logits(separate, sample)
     for i in range(sample.p):
         seen = ~np.isnan(sample.rows[:, i])
         signs = 2 * sample.rows[seen, i] - 1

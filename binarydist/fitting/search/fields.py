@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from scipy.special import logit
 
 from binarydist.fitting.candidate import Candidate, Climber, Refit, independent
 from binarydist.fitting.sample import Sample
@@ -38,6 +39,13 @@ def with_best_fields(candidate: Candidate, sample: Sample, smoothing: float = 0.
 def separate_regressions(sample: Sample) -> Candidate:
     """A logistic regression for each variable."""
     return with_best_fields(replace(independent(sample), converged=True), sample)
+
+
+def separate_logits(separate: Candidate, sample: Sample) -> Floats:
+    """The log odds of each entry of each row, under a diagonal Σ."""
+    assert sample.design is not None
+    mean = separate.components(sample.variables.names)[0].mean()
+    return logit(mean) + sample.design @ sample.coefficients(separate.coefficients)
 
 
 def _refit(refit: Refit, smoothing: float, sample: Sample) -> Candidate:
