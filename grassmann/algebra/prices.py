@@ -45,7 +45,7 @@ def _dense(terms: Any, *_: Any) -> int:
 
 
 def _fixed_point(number: tuple[int, int, int, int], *_: Any) -> int:
-    _, _, exponent, bits = number
+    exponent, bits = number[2:]
     return _integer_of(4 * max(int(exponent + bits), 0))
 
 

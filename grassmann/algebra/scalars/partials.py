@@ -164,6 +164,7 @@ def _released(call: Partial) -> sp.Expr:
     varied = [i for i, order in enumerate(call.orders) if order]
     dummies = {i: sp.Dummy(f"xi_{i + 1}") for i in varied if not is_coordinate(point, i)}
     variables = [dummies.get(i, value) for i, value in enumerate(point)]
+    varied.sort(key=lambda i: not variables[i].is_Symbol)  # as SymPy orders them
     counts = [(variables[i], call.orders[i]) for i in varied]
     inner = sp.Derivative(call.function(*variables), *counts)
     if not dummies:

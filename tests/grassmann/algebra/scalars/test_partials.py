@@ -68,6 +68,7 @@ def test_any_steps_commute_with_choosing_the_functions(seed):
         f(g(x), y).diff(x),
         f(2 * x, y).diff(x, y),
         g(x).diff(x).subs(x, 1),
+        sp.Subs(f(g(x), y).diff(g(x), y), y, 1),
         f(x, y).diff(x, y).subs(y, 1),
         sp.Subs(f(x, y).diff(x, y), (x, y), (0, 0)),
         sp.Derivative(g(x) * f(x, y), x),
