@@ -18,8 +18,12 @@ class ParseError(InputError):
     def cause(self) -> str:
         return self.args[0]
 
+    @property
+    def place(self) -> Place:
+        return self.args[1]
+
     def __str__(self) -> str:
-        return f"{self.args[1]}: {self.cause}"
+        return f"{self.place}: {self.cause}"
 
 
 class ParseLimitError(ParseError, TooLargeError):

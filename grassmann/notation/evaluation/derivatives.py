@@ -61,11 +61,13 @@ def require_dependence(
 ) -> None:
     """∂ₜψ is not 0 to its writer, who has not declared that ψ depends on t.
 
-    In a call such as diff(y, x), a symbol is taken to be constant on purpose.
+    A call such as diff(x*a, g) is taken at its word, unless it is by a usual coordinate.
     """
     if not all(map(is_symbol, by)):
         return
     scope, coordinates = context.scope, {canonical(str(x)) for x in by}
+    if is_call and not coordinates & {"t", "tau", "x", *(scope.setting("point") or ())}:
+        return
     nodes = [node for operand in operands for node in operand.walk()]
     for node in nodes:
         meaning = scope.meaning(node.text)
@@ -76,6 +78,8 @@ def require_dependence(
             return
     t = scope.setting("coordinates") or min(coordinates)
     for name in (node.text for node in nodes if node.kind == "name"):
-        if scope.is_odd(name) or (name in scope.undeclared and not is_call):
-            keyword = "field" if scope.is_odd(name) else "function"
-            raise InputError(f"{name} does not depend on {t}: declare `{keyword} {name}({t})`")
+        cause = f"{name} does not depend on {t}: declare"
+        if scope.is_odd(name):
+            raise InputError(f"{cause} `field {name}({t})`")
+        if name in scope.undeclared and not is_call:
+            raise InputError(f"{cause} `function {name}({t})`, or `even {name}` for a constant")

@@ -96,6 +96,8 @@ class Reader:
                 if is_divisor and factors[-1].kind == "differential":  # as in dx/√π dy
                     self.measure_end = cursor.last
                 factors.append(Node("divisor", sign.place, (factor,)) if is_divisor else factor)
+            elif self._at_signed_operand(factors):
+                factors.append(self.factor())
             elif self.at_factor():
                 self._require_clear_product(factors)
                 factors.append(self.factor())
@@ -107,6 +109,16 @@ class Reader:
         if cursor.next.text in ("|", "<"):
             return not self._in_bars and not self.in_script
         return cursor.next.kind in ("name", "number") or cursor.next.text in _STARTS
+
+    def _at_signed_operand(self, factors: list[Node]) -> bool:
+        """As in ∫da -x and ∂_a -x. In ∂_a - x the derivative is an operator."""
+        sign, after = self.cursor.next, self.cursor.peek(1)
+        if sign.text not in ("+", "-") or after.text in ("∫", "∂", "∂_"):
+            return False
+        if factors[-1].kind == "derivative":
+            return sign.spaced and not after.spaced
+        is_bare = all(factor.kind == "differential" for factor in factors)
+        return is_bare and self.cursor.depth == self.integral_depth
 
     def _require_clear_product(self, factors: list[Node]) -> None:
         token, last = self.cursor.next, factors[-1]
@@ -201,7 +213,7 @@ class Reader:
             rest = self.splitter.split(cursor.take()._replace(text=f"_{found[2]}", spaced=False))
             rest = rest if found[2] else [after._replace(kind="sign", text="_", spaced=False)]
             cursor.put_back([after._replace(text=found[1]), *rest])
-        if not self._in_target and cursor.accept("T"):
+        if not self._in_target and self.scope.rank(head.text) and cursor.accept("T"):
             return Node("call", token.place, (node,), "transpose")
         upper = self.indices()
         exponent = upper[0] if len(upper) == 1 else Node("list", token.place, upper)

@@ -104,8 +104,9 @@ def run(seed):
         cut = chance.randrange(len(text))
         texts.append(text[:cut] + chance.choice(WORDS) + text[cut + chance.randrange(3) :])
         texts.append(chance.choice(["", " "]).join(chance.choices(WORDS, k=chance.randint(1, 8))))
-    for each in texts:
-        assert attempt(each), each
+    with gr.limits(effort=0.05):  # A refusal is as good as a value, and comes sooner.
+        for each in texts:
+            assert attempt(each), each
 
 
 @pytest.mark.filterwarnings("ignore:.* is not declared")

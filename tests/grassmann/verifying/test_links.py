@@ -62,6 +62,7 @@ TRUE_AND_FALSE = [
     "supermatrix M N 1 1; Ber(M N) = Ber M «|/»Ber N",
     "matrix A 2; A_new + epsilon_12 + sum_x = sum_x + A_new + «epsilon_12|1»",
     N + "D(f) := ∑_i ∂/∂ξ_i ξ_i f; E2 := D^1; E2 = «n|1» - ξ_i ∂/∂ξ_i",
+    "odd a b; ∫da -a b + ∂_b -b a + diff(m a, g) = -b «-|+» a",
     "positive x; √x √x = «x|2 x»",
     N + "ξ_i ξ_j «+|-» ξ_j ξ_i = 0",
     N + "θ̄ᵢ Aᵢⱼ θⱼ = θ̄ «A|Aᵀ» θ",

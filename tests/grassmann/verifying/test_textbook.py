@@ -21,7 +21,7 @@ SLIPS = {
     "gaussians": [("exp(−θ̄Bθ) =", "exp(θ̄Bθ) ="), ("(B⁻¹)ₖₗ", "(B⁻¹)ₗₖ")],
     "pfaffian": [("dξₙ…dξ₁", "dξ₁…dξₙ")],
     "hubbard_stratonovich": [("exp(U n₁n₂)", "exp(2U n₁n₂)")],
-    "localisation": [("− F(∞)", "− F(∞) + ξ̄ξ")],
+    "localisation": [("F(0) − F(∞)", "F(∞) − F(0)")],
     "supermatrices": [("1/Ber M", "Ber M"), ("exp str M", "exp tr M")],
     "conjugations": [("= i c d", "= −i c d"), ("= −χ₁", "= χ₁"), ("χ₁^* χ₂^*", "χ₂^* χ₁^*")],
     "lagrangian": [("= iψ̇ − mψ", "= iψ̇ + mψ"), (":= iψ̄ψ̇", ":= ψ̄ψ̇"), ("≃", "=")],
