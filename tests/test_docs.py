@@ -59,8 +59,16 @@ def test_examples_run_as_shown(page, tmp_path, monkeypatch):
             run_commands(text)
 
 
+def leads_somewhere(page, name, anchor):
+    target = page.parent / name if name else page
+    if not (anchor and target.exists()):
+        return target.exists()
+    headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+    return anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
-    targets = re.findall(r"\]\((?!https?:)([\w./-]+)(?:#[^)]*)?\)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!https?:)(?=[\w./-]+\.\w|#)([\w./-]*)(?:#([^)]*))?\)", prose)
+    assert [link for link in links if not leads_somewhere(page, *link)] == []
