@@ -5,18 +5,21 @@ generator is in, every term that lacks that generator can be dropped: its integr
 """
 
 from collections import defaultdict
+from itertools import takewhile
 from math import prod
 
+from grassmann.algebra.limits import check_memory
 from grassmann.algebra.monomials import mask_of, ordered_product, positions, union
 from grassmann.algebra.products import Step, multiply_chain
 from grassmann.algebra.rings import Coefficients, Ring
 from grassmann.algebra.terms import ONE, Terms
-from grassmann.calculus.elimination.ordering import Order, choose_order
+from grassmann.calculus.elimination.ordering import NARROW, Order, choose_order
 from grassmann.calculus.integrand import Integrand
 from grassmann.calculus.unbounded import finished, working_ring
 
 # A wider factor is a sum of observables: it multiplies the work by its length in any order.
 _WIDEST_LOCAL_FACTOR = 16
+_FAR_TOO_WIDE = 36
 
 
 def plan(integrand: Integrand, measure: list[int]) -> Order:
@@ -47,6 +50,12 @@ def eliminate(integrand: Integrand, measure: list[int], order: Order) -> Terms:
     start = (first if sign > 0 else -first).where(lambda m: m & wanting == wanting).within(ring)
 
     most_terms = 2**order.widest * repetitions(integrand)
+    if order.widest > _FAR_TOO_WIDE and not ring.variables:
+        # If the terms fill the narrow start, waiting for them to fill the memory is needless.
+        early = mask_of(order.generators[: order.narrow])
+        first_steps = list(takewhile(lambda step: union(step.factor) & early, steps))
+        if len(multiply_chain(ring, start, first_steps, most_terms)) > 2**NARROW // 8:
+            check_memory(most_terms)
     return finished(ring, multiply_chain(ring, start, steps, most_terms)).strip(mask)
 
 

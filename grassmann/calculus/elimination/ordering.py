@@ -8,12 +8,15 @@ from a far corner of the graph, preferring whatever opens least. A few variants 
 import heapq
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from grassmann.algebra.monomials import mask_of, name_at, name_order, positions, union
 
 # How much a step away from the corner counts against one more open generator.
 _DISTANCE_WEIGHTS = (0.001, 0.5, 1000.0)
+
+NARROW = 13
 
 _Graph = dict[int, list[int]]
 
@@ -22,6 +25,7 @@ class Order(NamedTuple):
     generators: list[int]
     widest: int  # the most independent generators open at once
     cost: int  # a bound on the number of terms, summed over the steps
+    narrow: int  # how many of the generators come before more than NARROW are open
 
 
 def choose_order(supports: Collection[int], measure: int) -> Order:
@@ -41,7 +45,9 @@ def choose_order(supports: Collection[int], measure: int) -> Order:
     def rated(order: list[int]) -> Order:
         widths = list(_widths(order, reach))
         generators = [position for vertex in order for position in members[vertex]]
-        return Order(generators, max(widths, default=0), sum(2**width for width in widths))
+        early = takewhile(lambda pair: pair[1] <= NARROW, zip(order, widths, strict=True))
+        narrow = sum(len(members[vertex]) for vertex, _ in early)
+        return Order(generators, max(widths, default=0), sum(2**width for width in widths), narrow)
 
     by_name = rated(list(reach))
     if by_name.cost <= 16 * len(reach):

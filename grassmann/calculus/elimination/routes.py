@@ -113,20 +113,16 @@ def _chain(integrand: Integrand, measure: list[int], order: Order) -> Route:
 
 
 def _trees(start: Plan, plan: Plan) -> Iterator[Route]:
-    network = plan.network
+    network, passes = plan.network, _passes(plan.network)
+    # With polynomials for coefficients, a step is this much dearer than one with numbers.
+    unit = 3 + point_count(network.degrees()) / 20 if passes and network.ring.variables else 1
     overhead = STEP_COST * len(plan.steps)
-    yield Route(overhead + plan.work / _WORK_PER_STEP, partial(on_dictionaries, plan))
-    if not (passes := _passes(network)):
-        return
-    if any(step.width + step.closed > _MOST_BITS for step in plan.steps):
-        return
-    wide_steps = sum(step.work > _WORK_PER_STEP * _FEW_PAIRS for step in plan.steps)
-    cost = (
-        _LOADING_COST + overhead + passes * (plan.work / ARRAY_ADVANTAGE + STEP_COST * wide_steps)
-    )
-    if isinstance(network.ring, Polynomials):  # The other routes' steps are then that much dearer.
-        cost /= 3 + point_count(network.degrees()) / 20
-    yield Route(cost, partial(_compiled, start, plan, passes))
+    yield Route(overhead / unit + plan.work / _WORK_PER_STEP, partial(on_dictionaries, plan))
+    if passes and all(step.width + step.closed <= _MOST_BITS for step in plan.steps):
+        wide_steps = sum(step.work > _WORK_PER_STEP * _FEW_PAIRS for step in plan.steps)
+        each_pass = plan.work / ARRAY_ADVANTAGE + STEP_COST * wide_steps
+        cost = (_LOADING_COST + overhead + passes * each_pass) / unit
+        yield Route(cost, partial(_compiled, start, plan, passes))
 
 
 def _compiled(start: Plan, plan: Plan, passes: int) -> Terms:

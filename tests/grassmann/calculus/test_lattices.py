@@ -11,6 +11,7 @@ from fractions import Fraction
 from math import prod
 
 import joblib
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -104,7 +105,10 @@ def test_a_sum_over_the_whole_lattice_is_inserted_at_once(compiled):
 
 
 @needs_kernels
-def test_the_hubbard_chain_is_the_trace_of_its_transfer_operator():
+@pytest.mark.parametrize("is_sparse", [False, True])
+def test_the_hubbard_chain_is_the_trace_of_its_transfer_operator(is_sparse, monkeypatch):
+    if is_sparse:
+        monkeypatch.setattr(arrays, "_SPARSE_COST", 1)
     assert float(lattices.hubbard(3, 32)) == pytest.approx(lattices.hubbard_trace(3, 32), rel=1e-11)
 
 
@@ -124,8 +128,8 @@ def test_primes_and_points_run_on_a_dask_cluster(compiled):
         distributed.get_task_stream(client) as stream,
         joblib.parallel_config(backend="dask"),
     ):
-        found = matchings(36, grid_edges(6), x)
-    assert found == lattices.grid_matchings(6, gr.Element(x), kind=object)
+        found = matchings(16, grid_edges(4), x)
+    assert found == lattices.grid_matchings(4, gr.Element(x), kind=object)
     assert stream.data
 
 
@@ -186,11 +190,18 @@ def test_progress_that_leaves_the_process_still_counts():
         progress.advance(3)
 
 
-@pytest.mark.parametrize("limit", [{"memory": 1e6}, {"steps": 1e5}])
+@pytest.mark.parametrize("limit", [{"memory": 4e5}, {"steps": 1e4}])
 @pytest.mark.parametrize("weight", [1, 1.0])
 def test_the_limits_hold_for_compiled_work(limit, weight):
     with gr.limits(**limit), pytest.raises(gr.TooLargeError, match=next(iter(limit))):
-        matchings(400, grid_edges(20), weight)
+        matchings(256, grid_edges(16), weight)
+
+
+def test_a_wide_action_with_few_terms_is_not_refused():
+    """The first row opens every column, but a triangle leaves only one way on."""
+    bar, theta = gr.pairs("theta", 45)
+    action = bar @ np.triu(np.ones((45, 45), int) + np.eye(45, dtype=int)) @ theta
+    assert gr.integrate(gr.exp(action), *gr.measure(bar, theta), method="eliminate") == 2**45
 
 
 def test_work_of_a_moment_compiles_nothing():

@@ -25,6 +25,8 @@ _FIRST_SWEEPS, _MOST_WORK = 10, 2e10
 _SHARE = 0.5
 # A move costs as much as this many multiplications, and more for each word of a set of variables.
 _MOVE_COST, _WORD_COST = 100, 12
+# What does not fit as an array is this much dearer as a hash table, if it fits as that.
+_NO_ROOM = 8
 _POWERS = 2.0 ** np.arange(200)
 _GROWTH = 1.5 ** np.arange(200)
 
@@ -33,6 +35,11 @@ def annealed(start: Plan, best: Plan, passes: int) -> Plan:
     """The cheapest plan found, for work that is done in so many passes."""
     if len(start.waiting) < 3:
         return best
+    room = allowed_memory() / 8  # in entries
+
+    def price(plan: Plan) -> int:
+        return plan.work * (_NO_ROOM if plan.peak > room else 1)
+
     words = len(start.network.members) // 64 + 1
     sweep_cost = len(start.waiting) * (_MOVE_COST + _WORD_COST * words)
     sweeps, schedules, seed = _FIRST_SWEEPS, (_HOT, _COLD), 0
@@ -41,13 +48,13 @@ def annealed(start: Plan, best: Plan, passes: int) -> Plan:
             ThreadPoolExecutor(thread_count()) as pool,
             Progress("planning", sweeps * sum(map(len, schedules))) as progress,
         ):
-            search = partial(_search, *_as_arrays(start, best, words), sweeps, progress)
+            search = partial(_search, *_as_arrays(start, best, words), room, sweeps, progress)
             trees = list(pool.map(search, schedules, (seed, seed + 1)))
         found = [start.by_tree(tree) for tree in trees]
         # On a lattice a sweep across it is hard to beat, and a longer search would be wasted.
-        is_promising = found[0].work < 4 * best.work
-        best = min([best, *found], key=lambda plan: plan.work)
-        is_hopeless = best.peak > allowed_memory() and cost > _MOST_WORK / 100
+        is_promising = price(found[0]) < 4 * price(best)
+        best = min([best, *found], key=price)
+        is_hopeless = best.peak > 8 * room and cost > _MOST_WORK / 100
         if is_hopeless or not is_promising:
             break
         sweeps, schedules, seed = 4 * sweeps, (_HOT, _HOT), seed + 2
@@ -69,19 +76,27 @@ def _as_arrays(start: Plan, plan: Plan, words: int) -> tuple[NDArray, NDArray]:
 
 
 def _search(
-    children: NDArray, sets: NDArray, sweeps: int, progress: Progress, schedule: NDArray, seed: int
+    children: NDArray,
+    sets: NDArray,
+    room: float,
+    sweeps: int,
+    progress: Progress,
+    schedule: NDArray,
+    seed: int,
 ) -> list[list[int]]:
     children, sets = children.copy(), sets.copy()
     rng = np.random.default_rng(seed)
     for beta in schedule:
         tolerances = np.linspace(1 / 512, 1 - 1 / 512, 256) ** (-np.log(2) / beta)
-        _anneal(children, sets, tolerances, sweeps, int(rng.integers(2**62)))
+        _anneal(children, sets, tolerances, room, sweeps, int(rng.integers(2**62)))
         progress.advance(sweeps)
     return children.tolist()
 
 
 @kernel
-def _anneal(children: NDArray, sets: NDArray, tolerances: NDArray, sweeps: int, seed: int) -> None:
+def _anneal(
+    children: NDArray, sets: NDArray, tolerances: NDArray, room: float, sweeps: int, seed: int
+) -> None:
     leaves, words = len(children) + 1, sets.shape[1]
     widths, costs = np.zeros(len(sets), np.int64), np.zeros(len(sets))
     for node in range(len(sets)):
@@ -92,7 +107,7 @@ def _anneal(children: NDArray, sets: NDArray, tolerances: NDArray, sweeps: int, 
         shared = 0
         for w in range(words):
             shared += count_bits(sets[a, w] & sets[b, w] & sets[node, w])
-        costs[node] = _cost(widths[a], widths[b], widths[node], shared)
+        costs[node] = _cost(widths[a], widths[b], widths[node], shared, room)
 
     state = uint64(seed)
     for _ in range(sweeps):
@@ -112,8 +127,8 @@ def _anneal(children: NDArray, sets: NDArray, tolerances: NDArray, sweeps: int, 
                 width += count_bits(joined)
                 shared_below += count_bits(sets[a, w] & sets[c, w] & joined)
                 shared_above += count_bits(joined & sets[b, w] & sets[top, w])
-            below = _cost(widths[a], widths[c], width, shared_below)
-            above = _cost(width, widths[b], widths[top], shared_above)
+            below = _cost(widths[a], widths[c], width, shared_below, room)
+            above = _cost(width, widths[b], widths[top], shared_above, room)
             if below + above < (costs[inner] + costs[top]) * tolerances[draw >> 2]:
                 for w in range(words):
                     sets[inner, w] = (sets[a, w] | sets[c, w]) & (sets[b, w] | sets[top, w])
@@ -122,10 +137,11 @@ def _anneal(children: NDArray, sets: NDArray, tolerances: NDArray, sweeps: int, 
 
 
 @subroutine
-def _cost(first: int, second: int, product: int, shared: int) -> float:
+def _cost(first: int, second: int, product: int, shared: int, room: float) -> float:
     """As `Plan` counts it, from the widths of two factors and their product."""
     variables = first + second + product - shared >> 1
     if variables >= len(_POWERS):
         return np.inf
     entries = _POWERS[first] + _POWERS[second] + _POWERS[product]
-    return _POWERS[variables] * _GROWTH[shared] + ENTRY_COST * entries
+    work = _POWERS[variables] * _GROWTH[shared] + ENTRY_COST * entries
+    return work * _NO_ROOM if entries > room else work

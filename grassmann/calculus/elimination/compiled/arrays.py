@@ -22,7 +22,7 @@ from grassmann.calculus.jobs import Progress, thread_count
 from grassmann.calculus.unbounded import joined_exponent, split_exponent, times_power_of_two
 
 # A term in a hash table costs about as much as this many entries of an array.
-_SPARSE_COST = 32
+_SPARSE_COST = 128
 _SPARSE_BYTES = 96
 # With this many terms, a factor's fill tells what the whole will cost.
 _TELLING_TERMS = 2**18
@@ -172,6 +172,7 @@ class _Run(NamedTuple):
                 check_memory(int(self.program.peak * fill), _SPARSE_BYTES)
             else:
                 check_memory(self.program.peak, bytes_each)
+        if terms > _TELLING_TERMS // 16:
             work = self.program.work * min(1, fill * _SPARSE_COST)
             check_steps(int(work * self.passes / ARRAY_ADVANTAGE))
 
