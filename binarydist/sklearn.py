@@ -68,6 +68,8 @@ class GrassmannDensity(OneToOneFeatureMixin, TransformerMixin, DensityMixin, Bas
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Fit the rows X. `y` is ignored."""
+        if isinstance(X, Table) and X.covariates:
+            raise InputError("the estimator takes no covariates: use binarydist.fit for this table")
         rows = self._rows(X, reset=True)
         settings = self.get_params()
         rng = _rng(settings.pop("random_state"))

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -102,6 +103,8 @@ def fit(
 def _search(
     plan: Plan, sample: Sample, design: Design | None, prior: float | None, rng: np.random.Generator
 ) -> FitResult:
+    if prior != 0:
+        plan = replace(plan, settings=plan.settings.for_shrinking(sample))
     found: list[Candidate] = []
     scores: dict[int, float] = {}
     best, interrupted = None, False

@@ -8,6 +8,7 @@ from binarydist.errors import InputError
 from binarydist.fitting import summary, uncertainty
 from binarydist.fitting.candidate import Candidate
 from binarydist.fitting.cautions import ruled_out_state
+from binarydist.fitting.intervals.undetermined import notes
 from binarydist.fitting.sample import Sample
 from binarydist.numeric.inputs.arguments import checked_count
 
@@ -70,6 +71,12 @@ class FitResult:
     def bic(self) -> float:
         """The Bayesian information criterion. Lower is better."""
         return self.parameters * math.log(self.n) - 2 * self.log_likelihood
+
+    @property
+    def undetermined(self) -> tuple[str, ...]:
+        """The summary's sentences on what the data leave open, and the events they never show."""
+        sample = self._sample if self._sample.design is None else self._sample.without_covariates()
+        return tuple(notes(self._best.distribution(sample.variables.names), sample))
 
     def summary(self) -> str:
         """The fit as text: likelihoods, observed beside fitted moments, and any misfit."""

@@ -7,7 +7,6 @@ from typing import Any, Protocol
 import numpy as np
 
 from binarydist.fitting.candidate import independent
-from binarydist.fitting.intervals import undetermined
 from binarydist.fitting.sample import Sample
 from binarydist.fitting.search.bernoulli import fit_bernoulli
 from binarydist.numeric.display import aligned, printable
@@ -33,6 +32,9 @@ class Outcome(Protocol):
     held_out: dict[int, float]
     prior: float
     cautions: tuple[str, ...]
+
+    @property
+    def undetermined(self) -> tuple[str, ...]: ...
 
 
 def parameter_count(p: int, components: int, each: int) -> int:
@@ -64,7 +66,7 @@ def report(result: Outcome, sample: Sample) -> str:
         ]
         sections.append(aligned([[title, "observed", "fitted"], *lines]))
     missed = sum(gaps[pair] > max(_WIDE_GAP, _MANY_ERRORS * errors[pair]) for pair in pairs)
-    notes = undetermined.notes(model, sample) + _notes(result, sample, K, missed)
+    notes = _notes(result, sample, K, missed)
     return "\n\n".join(sections + paragraphs(notes, result))
 
 
@@ -97,9 +99,10 @@ def means(sample: Sample, fitted: Floats) -> str:
 
 
 def paragraphs(notes: list[str], result: Outcome) -> list[str]:
-    """The notes, and then the fit's warnings."""
+    """What the data leave open, these notes, and then the fit's warnings."""
     cautions = [f"{text[0].upper()}{text[1:]}." for text in result.cautions]
-    return [textwrap.fill(text, 80, break_on_hyphens=False) for text in notes + cautions]
+    texts = [*result.undetermined, *notes, *cautions]
+    return [textwrap.fill(text, 80, break_on_hyphens=False) for text in texts]
 
 
 def _rows(count: float) -> str:

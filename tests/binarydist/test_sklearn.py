@@ -87,3 +87,9 @@ def test_sparse_rows_and_labels():
     assert density.score(frame[-1:]) == pytest.approx(expected[-1])
     with pytest.raises(ValueError, match="same order"):
         density.transform(frame[["b", "a"]])
+
+
+def test_a_table_with_covariates_is_refused():
+    table = bd.read_table({"a": [0, 1], "age": [30, 40]}, covariates="age")
+    with pytest.raises(ValueError, match="takes no covariates"):
+        quick().fit(table)

@@ -11,6 +11,7 @@ from scipy.special import expit
 
 from binarydist.errors import TooLargeError
 from binarydist.fitting.candidate import Candidate
+from binarydist.fitting.intervals.gaps import Gaps
 from binarydist.fitting.sample import Sample, every_state
 from binarydist.fitting.search.fields import separate_logits
 from binarydist.numeric.inputs.parameter import Floats
@@ -78,11 +79,18 @@ def _joint_information(best: Candidate, sample: Sample, rng: np.random.Generator
 def _expected_rows(
     model: Regression, sample: Sample, rng: np.random.Generator
 ) -> Iterator[tuple[Floats, Floats, Floats]]:
-    """Blocks of the model's rows, at the sample's covariates and gaps, with their weights."""
+    """Blocks of the model's rows with their weights, at the sample's covariates and gaps.
+
+    The entries on which gaps depend are the sample's too, or the model would fill in kinds of row
+    that the data never show.
+    """
     assert sample.design is not None
     p, gaps = sample.p, np.isnan(sample.rows)
-    first, labels = distinct_rows(np.hstack([sample.design, gaps]))
-    designs, gaps, shares = sample.design[first], gaps[first], np.bincount(labels, sample.shares)
+    is_gate = Gaps(sample.without_covariates()).gates.any(axis=1) if gaps.any() else False
+    fixed = np.where(is_gate & ~gaps, sample.rows, -1)
+    first, labels = distinct_rows(np.hstack([sample.design, gaps, fixed]))
+    designs, gaps, fixed = sample.design[first], gaps[first], fixed[first]
+    shares = np.bincount(labels, sample.shares)
     is_exact = len(first) * 2**p <= _MOST_SUMMED
     if is_exact:
         repeats = np.full(len(first), 2**p)
@@ -95,12 +103,24 @@ def _expected_rows(
         if is_exact:
             states = every_state(p)[np.arange(start, stop) % 2**p]
             chances = model.pmf(states, designs[some])
+            chances *= ((states == fixed[some]) | (fixed[some] < 0)).all(axis=1)
+            chances /= model.pmf(np.where(fixed[some] < 0, np.nan, fixed[some]), designs[some])
             chances[chances < _UNSEEN * min(sample.one_row, 2.0**-p)] = 0
         else:
-            states, chances = model.sample(designs[some], rng), 1 / repeats[some]
+            states, chances = _drawn(model, designs[some], fixed[some], rng), 1 / repeats[some]
         if (kept := chances > 0).any():
             rows = np.where(gaps[some], np.nan, states)
             yield rows[kept], designs[some][kept], (shares[some] * chances)[kept]
+
+
+def _drawn(model: Regression, designs: Floats, fixed: Floats, rng: np.random.Generator) -> Floats:
+    """A state for each row of covariates, given its fixed entries: those that are not negative."""
+    first, labels = distinct_rows(fixed)
+    states = np.empty(fixed.shape)
+    for label, entries in enumerate(fixed[first].tolist()):
+        given = {i: value for i, value in enumerate(entries) if value >= 0}
+        states[labels == label] = model.sample(designs[labels == label], rng, given=given)
+    return states
 
 
 def _root(information: Floats, others: int) -> Floats:

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from binarydist.fitting.intervals import undetermined
 from binarydist.fitting.regression.design import Design, spreads
 from binarydist.fitting.regression.information import LARGEST_FULL_P
 from binarydist.fitting.sample import Sample
@@ -30,7 +29,6 @@ def report(
     centred = Regression(model.base, model.coefficients)
     is_open = _is_open(coefficients, design, sample)
     notes = [_reading(design), *_about_errors(result, design, coefficients, is_open)]
-    notes += undetermined.notes(model.base, sample.without_covariates())
     sections = [
         opening(result, sample, "A regression"),
         likelihoods(result, sample, rival),

@@ -31,6 +31,8 @@ _WITHIN_REACH = 0.005  # for each variable: more than a stochastic scout has lef
 _STEPS_PER_VARIABLE = 60  # stochastic ones
 _STEPS_PER_ITERATION = 20  # of a low limit
 _BRIEF_LIMIT = 60  # iterations
+_MOST_SCOUTING = 400  # iterations
+_ROWS_PER_ENTRY = 10  # of Σ
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,20 @@ class Settings:
     starts: int | None
     limit: int
     n_jobs: int | None
+    polishes: bool = True  # whether "auto" may go on to the method "free"
+
+    def for_shrinking(self, sample: Sample) -> Self:
+        """For a fit that a prior will shrink. Few rows cannot repay a sum over many states."""
+        is_dear = barrier.LARGEST_NEWTON_P < sample.p <= barrier.LARGEST_P
+        has_few_rows = sample.one_row > 1 / (_ROWS_PER_ENTRY * sample.p**2)
+        return replace(self, polishes=not (is_dear and has_few_rows))
 
     def brief(self, components: int = 1) -> Self:
         """For a fit that only guides another. A mixture is stopped early as it is."""
-        limit = min(self.limit, _BRIEF_LIMIT) if components == 1 else self.limit
-        return replace(self, starts=1, limit=limit)
+        most = _BRIEF_LIMIT if self.polishes else _MOST_SCOUTING
+        return replace(
+            self, starts=1, limit=min(self.limit, most) if components == 1 else self.limit
+        )
 
 
 def default_limit(sample: Sample) -> int:
@@ -63,7 +74,7 @@ def search_single(
     for candidate in run(_scouts(sample, settings), description="starts"):
         found.append(candidate)
     ranked = sorted(found[first:], key=lambda candidate: candidate.score)
-    polishing = settings.method == "auto" and _can_be_free(sample)
+    polishing = _polishes(sample, settings)
     if polishing:
         finishes = [partial(_polish, ranked[-1], sample, settings.limit)]
     else:
@@ -99,13 +110,14 @@ def _best(candidates: list[Candidate]) -> Candidate:
     return max(candidates, key=lambda candidate: candidate.score + _TIE * candidate.converged)
 
 
-def _can_be_free(sample: Sample) -> bool:
-    return sample.p <= barrier.LARGEST_P and sample.p * sample.terms <= MOST_FREE_COEFFICIENTS
+def _polishes(sample: Sample, settings: Settings) -> bool:
+    is_small = sample.p <= barrier.LARGEST_P and sample.p * sample.terms <= MOST_FREE_COEFFICIENTS
+    return settings.method == "auto" and settings.polishes and is_small
 
 
 def _scouts(sample: Sample, settings: Settings) -> list[Task]:
     tasks: list[Task] = []
-    for method, default in _default_starts(sample, settings.method).items():
+    for method, default in _default_starts(sample, settings).items():
         for index in range(settings.starts or default):
             if method == "free":
                 tasks.append(partial(_scout_freely, sample, settings.limit, heavy=index % 3 == 0))
@@ -117,8 +129,8 @@ def _scouts(sample: Sample, settings: Settings) -> list[Task]:
     return tasks
 
 
-def _default_starts(sample: Sample, method: str) -> dict[str, int]:
-    p = sample.p
+def _default_starts(sample: Sample, settings: Settings) -> dict[str, int]:
+    p, method = sample.p, settings.method
     free = 24 if p <= barrier.LARGEST_NEWTON_P else 12 if p <= 12 else 6 if p <= 16 else 3
     if sample.terms:  # each step is dearer, and the fit without covariates has had all its starts
         free //= 3
@@ -126,15 +138,15 @@ def _default_starts(sample: Sample, method: str) -> dict[str, int]:
         return {"free": free}
     if method != "auto":
         return {method: 24 if p <= barrier.LARGEST_NEWTON_P else 8 if p <= barrier.LARGEST_P else 4}
-    if _can_be_free(sample):
+    if _polishes(sample, settings):
         return {"smooth": 2, "dominant": 2, "free": free}
-    return {"smooth": 1, "dominant": 4}
+    return {"smooth": 1, "dominant": 8 if p <= barrier.LARGEST_P else 4}
 
 
 def _scouting_iterations(sample: Sample, method: str) -> int:
     if method == "auto" and sample.p <= barrier.LARGEST_NEWTON_P:
         return 40  # Newton's method finishes sooner
-    return int(np.clip(_SCOUTING_WORK / _work(sample), 50, 400))
+    return int(np.clip(_SCOUTING_WORK / _work(sample), 50, _MOST_SCOUTING))
 
 
 def _work(sample: Sample, rows: int | None = None) -> float:

@@ -192,6 +192,21 @@ def test_separation_given_another_variable_shows_in_the_summary():
     assert "do not determine the odds ratios of x1 with z1" in " ".join(result.summary().split())
 
 
+@pytest.mark.parametrize("scale", [1, 1e6])
+@pytest.mark.parametrize("most_summed", [0, 100])
+def test_an_odds_ratio_given_what_is_never_seen_is_undetermined(scale, most_summed, monkeypatch):
+    monkeypatch.setattr(information, "_MOST_SUMMED", most_summed)
+    rows = {"smoker": [0, 1, 1] * 2, "daily": [None, 1, 0] * 2}
+    counts = scale * np.array([700, 200, 100, 500, 200, 150])
+    result = fit(rows, counts, covariates={"male": np.repeat([0, 1], 3)}, **QUICK)
+    assert "do not determine the odds ratios of smoker with male." in " ".join(
+        result.summary().split()
+    )
+    assert "leave open the mean of daily" in result.undetermined[0]
+    woolf = np.sqrt((2 / 200 + 1 / 100 + 1 / 150) / scale)
+    assert result.intervals(rng=0).coefficients.standard_error[0, 1] == pytest.approx(woolf, 0.03)
+
+
 def test_a_vast_prior_leaves_the_separate_regressions():
     separate = fit(X, covariates=Z, method="independent").distribution
     shrunk = fit(X, covariates=Z, prior=1e9, **QUICK).distribution

@@ -98,6 +98,12 @@ def test_the_prior_works_past_the_size_of_a_table():
     assert GrassmannBinary(model.sigma).validity
 
 
+def test_few_rows_of_many_variables_skip_the_sum_over_states():
+    X = np.random.default_rng(0).integers(2, size=(30, 8))
+    assert fit(X, prior=5, **QUICK).method in ("smooth", "dominant")
+    assert fit(X, prior=5, method="free", **QUICK).method == "free"
+
+
 @pytest.mark.parametrize("rows", [1, 2, 5])
 @pytest.mark.parametrize("components", [1, "auto"])
 def test_auto_on_the_fewest_rows(rows, components):
