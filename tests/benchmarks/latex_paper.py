@@ -108,15 +108,14 @@ def plant(text, declarations, claims, links):
             edits = choices[sign.place.line % len(choices)]
             claim = check("\n".join(planted(source, edits)), in_force).get(sign.place)
             status = claim.status if claim else "lost"
-            counts[kind, status == "refuted"] += 1
+            counts[kind, status if status in ("refuted", "proved") else "other"] += 1
             if status != "refuted":
                 (place, old, new), reason = edits[0], claim.reason if claim else ""
-                print(
-                    f"missed: {kind} at {place}, {old!r} to {new!r}: {status}, {reason}", flush=True
-                )
-    print("| Slip | Planted | Refuted |\n|---|---|---|")
+                print(f"{kind} at {place}, {old!r} to {new!r}: {status}, {reason}", flush=True)
+    print("| Slip | Planted | Refuted | Still true | Missed |\n" + "|---" * 5 + "|")
     for kind in sorted({kind for kind, _ in counts}):
-        print(f"| {kind} | {counts[kind, True] + counts[kind, False]} | {counts[kind, True]} |")
+        row = [counts[kind, status] for status in ("refuted", "proved", "other")]
+        print(f"| {kind} |", " | ".join(map(str, [sum(row), *row])), "|")
 
 
 def main():

@@ -59,12 +59,13 @@ class _Piece(NamedTuple):
 def chains(tokens: list[Token], *, is_one_formula: bool = False) -> list[Chain]:
     """`is_one_formula` holds in multline, whose rows are never separate claims."""
     found = [Chain()]
-    for piece in _pieces(tokens):
+    pieces = list(_pieces(tokens))
+    for k, piece in enumerate(pieces):
         breaks = [token.text for token in piece.breaks]
         chain, side = found[-1], found[-1].sides[-1]
         prose = " ".join(text[len(PROSE) : -1] for text in breaks if text.startswith(PROSE))
         arrow = next((text for text in breaks if text in words.IMPLICATIONS), "")
-        proviso = _proviso(piece, prose, chain)
+        proviso = "" if _is_whole_range(pieces[k : k + 3]) else _proviso(piece, prose, chain)
         if proviso:
             for earlier in _same_row(found):
                 earlier.proviso = earlier.proviso or proviso
@@ -98,8 +99,14 @@ def _repeats_operator(token: Token, piece: _Piece, side: Side) -> bool:
     return is_first and token.text == last and last in _OPERATORS
 
 
+def _is_whole_range(pieces: list[_Piece]) -> bool:
+    """i = 1, …, n restricts nothing."""
+    text = ",".join(spelled(token for token, _ in piece.tokens) for piece in pieces)
+    return bool(re.match(r"\(?[a-z,]+=1,(2,)?\\dots", text))
+
+
 def _proviso(piece: _Piece, prose: str, chain: Chain) -> str:
-    """Such as `(i ≠ j)`, `for even n` or `i = 1, …, n` beside a claim."""
+    """Such as `(i ≠ j)`, `for even n` or `n = 2` beside a claim."""
     breaks, texts = {token.text for token in piece.breaks}, [t.text for t, _ in piece.tokens]
     if prose and not _HARMLESS.fullmatch(prose):
         is_set_off = bool(breaks & {r"\quad", r"\\", "&", *_PUNCTUATION})

@@ -11,6 +11,7 @@ from grassmann.notation.latex.source.stream import Stream, nesting
 # What tidying leaves for upright letters (`\word{diag}`), prose, and Dirac's brackets.
 WORD, PROSE = r"\word{", r"\prose{"
 KET, BRA, AVERAGE, AT = r"\KET", r"\BRA", r"\AVERAGE", r"\AT"
+_PASSES = 50  # Each frame round a token has it read once more.
 _ROWS = re.compile(r"\\(begin|end)\{(split|aligned|alignedat|gathered|multlined)\}")
 _OLD_FONTS = {r"\rm": r"\mathrm", r"\cal": r"\mathcal", r"\sf": r"\mathsf"}
 _ESCAPES = {r"\backslash": "\\", r"\wedge": "^", r"\sim": "~"}
@@ -22,6 +23,8 @@ def tidy(tokens: list[Token]) -> list[Token]:
     result: list[Token] = []
     is_apart = False
     while stream:
+        if stream.taken > _PASSES * len(tokens) + 10_000:
+            return result + stream.rest()
         token = stream.take()
         if token.text in words.GAPS:
             is_apart = True

@@ -20,6 +20,7 @@ from grassmann.notation.scope import Scope
 from grassmann.notation.tree import Node
 from grassmann.verifying.documents.conditions import constrained
 from grassmann.verifying.documents.ingredients import ingredients
+from grassmann.verifying.links import Judge
 
 
 class Equation(NamedTuple):
@@ -77,6 +78,15 @@ class Asides:
                 is_size = equation.left.kind == "name" and equation.left.text in scope.ranges
                 is_near |= is_size and other.section == display.section
                 applies = is_near and sides[0] | sides[1] <= free
-            if applies and constrained(equation.left, equation.right, scope, is_first=True):
+            if applies and self._restricts(equation.left, equation.right):
                 return equation
         return None
+
+    def _restricts(self, left: Node, right: Node) -> bool:
+        """Not so if the declarations already make it true, or give it no sense."""
+        if not constrained(left, right, self._scope, is_first=True):
+            return False
+        try:
+            return Judge(self._scope).link(left, right, left.place).status != "proved"
+        except ParseError:
+            return False

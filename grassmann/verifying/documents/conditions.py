@@ -8,7 +8,7 @@ import re
 
 from grassmann.notation.scope import Scope
 from grassmann.notation.tree import Node
-from grassmann.verifying.documents.ingredients import ingredients, lone_name, names
+from grassmann.verifying.documents.ingredients import Ingredients, ingredients, lone_name, names
 
 # The last words before a display that is assumed, and not claimed.
 _SUPPOSING = re.compile(
@@ -41,10 +41,20 @@ def constrained(left: Node, right: Node, scope: Scope, *, is_first: bool) -> fro
             return everything
         if not (own.free or own.defined) and _can_be_met(other_side, side, scope):
             return everything
-    is_plain = not any(each.has_integral for each in made_of)
-    is_plain &= all(is_commuting(name, scope) for name in everything)
-    are_apart = made_of[0].free - made_of[1].free and made_of[1].free - made_of[0].free
-    return everything if is_first and is_plain and are_apart else frozenset()
+    return everything if is_first and _relates(*made_of, scope) else frozenset()
+
+
+def _relates(left: Ingredients, right: Ingredients, scope: Scope) -> bool:
+    """As in a² = b² + c², θ₁θ₂ = a η₁η₂, or the equation of motion iψ̇ = mψ."""
+    if left.has_integral or right.has_integral:
+        return False
+    everything = left.free | right.free
+    if (left.has_derivative or right.has_derivative) and any(map(scope.is_function, everything)):
+        return left.free != right.free
+    odd = [{name for name in each.free if not is_commuting(name, scope)} for each in (left, right)]
+    if any(odd):
+        return all(odd) and not odd[0] & odd[1]
+    return bool(left.free - right.free and right.free - left.free)
 
 
 def is_commuting(name: str, scope: Scope) -> bool:

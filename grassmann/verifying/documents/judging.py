@@ -19,7 +19,7 @@ from grassmann.verifying.documents.asides import Asides, Equation
 from grassmann.verifying.documents.conditions import supposition
 from grassmann.verifying.documents.definitions import Definitions
 from grassmann.verifying.documents.doubts import Link
-from grassmann.verifying.documents.ingredients import ingredients, is_constant
+from grassmann.verifying.documents.ingredients import head, ingredients, is_constant
 from grassmann.verifying.documents.omissions import completed
 from grassmann.verifying.documents.suggestions import Advice
 from grassmann.verifying.links import Judge
@@ -202,7 +202,9 @@ class Referee:
             if origin := self.definitions.origin_of(target.node):
                 old, new = origin.made_of, ingredients(body.node, self._scope)
                 is_worked_out = (old.has_integral or old.has_derivative) and new.free <= old.free
-                is_slip = is_worked_out or (new.free == old.free and bool(link.claim.slip))
+                is_letter = head(target.node).text.rstrip("'").isalnum()
+                is_alike = new.free == old.free and (bool(link.claim.slip) or not is_letter)
+                is_slip = is_worked_out or is_alike
                 if is_slip and link.sign == EQUALS and origin.section == display.section[0]:
                     continue
                 note = f", anew: this differs from line {origin.line}"

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from grassmann.notation.evaluation import unknowns
 from grassmann.notation.latex.names import shown
 from grassmann.notation.scope import Scope
-from grassmann.notation.tree import BRA, KET, Node
+from grassmann.notation.tree import AVERAGE, BRA, KET, Node
 from grassmann.verifying.documents.asides import Asides, Equation
 from grassmann.verifying.documents.ingredients import head
 from grassmann.verifying.documents.usage import Usage, has_vectors, stem
@@ -52,6 +52,8 @@ class Advice:
         left, right = (frozenset(map(_key, unknowns(side, self._scope))) for side in equation[:2])
         self._needs.append(_Need(equation, (left, right)))
         names = list(dict.fromkeys(head(node).text for node in missing))
+        if AVERAGE in names:
+            return "an average ⟨…⟩ does not say its weight: declare `$⟨…⟩$ := $…$`"
         listed = ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)
         usage = Usage([equation[:2]])
         self._spinors |= usage.spinors

@@ -98,6 +98,8 @@ def _accented(reader: Reading, accent: Token, node: Node) -> Node:
             node = call("dot", accent.place, node)
         return node
     mark = words.MARKS.get(accent.text)
+    if mark == "hat" and node.text in (reader.scope.setting("modes") or ()):
+        return node
     name = marked(node, mark) if mark else None
     if mark == "bar" and (name is None or _is_conjugate(reader, accent, node, name)):
         return call("conjugate", accent.place, node)

@@ -62,7 +62,7 @@ def _is_printed_product(reader: Reading, name: Node) -> bool:
     if stream.next.text != "(" or not stream.next.spaced or reader.scope.is_function(name.text):
         return False
     inside = stream.in_brackets()
-    return any(len(split(inside, sign)) > 1 for sign in "+-") or r"\frac" in spelled(inside[:1])
+    return len(split(inside, ",")) == 1 and any(t.text in ("+", "-", "(", r"\frac") for t in inside)
 
 
 def _is_special(reader: Reading, name: Node) -> bool:
@@ -96,7 +96,7 @@ def derived(reader: Reading, node: Node) -> Node:
     if base.kind == "indexed" and is_printed and reader.is_alone:
         gap = "" if base.parts[1].kind == "number" else "_"
         text = gap.join(each.text for each in base.walk() if not each.parts)
-        base = Node("name", base.place, text=text)
+        base = Node("name", base.place, text=text.replace("'", "") + "'" * text.count("'"))
     is_call = is_printed or (
         stream.next.text == "("
         and (reader.scope.is_function(base.text) or _is_special(reader, base))

@@ -42,6 +42,7 @@ def test_each_link_is_judged_alone():
     "text",
     [
         r"\[ \theta\eta = 0 \]",
+        r"With $\theta^* = \bar\theta$, \[ \theta\bar\theta = \bar\theta\theta \]",
         r"\[ \int d\theta\, \theta = 0 \]",
         r"\[ \int d\theta = 1 \]",
         r"\[ \frac{\partial}{\partial\eta} e^{\xi\eta + \theta\eta} \Big|_{\xi=0} = \theta \]",
@@ -73,6 +74,8 @@ def test_a_slip_is_refuted(text):
         r"\[ A^T = -A \]",
         r"\[ A A^T = I \]",
         r"\[ A = B^{-1} \]",
+        r"\[ \bar\theta\theta = a\eta\xi \]",
+        "% grassmann: field psi(t)\n" + r"\[ i\dot\psi = m\psi \]",
         r"\[ A^{-1}_{12} = A^{-1}_{21} \]",
         r"\[ \epsilon_{ij} = \begin{pmatrix} 0 & -1 \\ 1 & 0 \end{pmatrix} \] \[ i \cdot i = i \]",
         r"\[ \theta^*(a) = e^{a} \theta^* \]",
@@ -113,6 +116,26 @@ def test_what_is_no_identity_is_not_refuted(text):
 def test_with_no_declaration_nothing_is_refuted():
     text = r"\[ ab = -ba \] \[ f(x) = x^2 \] \[ f(0) = 1 \] \[ \epsilon_{12} = -1 \] \[ e = 3 \]"
     assert "refuted" not in verdicts(text)
+
+
+def test_the_range_of_an_index_is_no_proviso():
+    text = (
+        "% grassmann: size n 2; odd xi[n]\n" + r"\[ e^{\xi_i} = 1 - \xi_i, \quad i = 1, \dots, n \]"
+    )
+    assert verdicts(text) == "refuted skipped"
+
+
+def test_coherent_states_and_a_hat_on_a_mode():
+    text = "% grassmann: mode a; odd xi xibar\n" + (
+        r"\[ \hat a \ket\xi = \xi |\xi\rangle, \quad \braket{\xi}{\xi} = e^{-\bar\xi\xi} \]"
+        r"\[ |0\rangle\langle 0| + |1\rangle\langle 1| = \mathbb{1} = \bra0 aa^\dagger + a\ket0 \]"
+    )
+    assert verdicts(text) == "proved refuted proved proved"
+
+
+def test_an_example_of_numbers_ends_with_its_section():
+    text = r"\[ M = \begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix} \] \[ \det M = -2 \]"
+    assert verdicts(text + r"\section{Next} \[ \det M = -2 \]") == "defined proved skipped"
 
 
 def test_definitions_run_from_the_right():
