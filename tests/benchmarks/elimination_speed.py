@@ -29,7 +29,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 import grassmann as gr
-from grassmann.algebra.element import terms_of
+from grassmann.algebra.element import element_of, terms_of
+from grassmann.algebra.terms import Terms
 from tests.grassmann.calculus import lattices
 from tests.grassmann.calculus.lattices import cubic_edges, grid_edges, matchings
 
@@ -116,10 +117,10 @@ def cubic(sites):
     edges = cubic_edges(sites)
     at_most_one = (np.indices((2, 2, 2)).sum(axis=0) <= 1).astype(float)
     indices = [[k for k, edge in enumerate(edges) if site in edge] for site in range(sites)]
-    contract = partial(cotengra.array_contract, optimize="auto", cache_expression=False)
+    contract = partial(cotengra.array_contract, cache_expression=False)
 
     def peer():
-        # A search of its own each time, as ours is: the preset remembers its answers.
+        # A search of its own each time, as ours is: the preset "auto" remembers its answers.
         optimizer = cotengra.AutoOptimizer(cache=False)
         return float(contract([at_most_one] * sites, indices, (), optimize=optimizer))
 
@@ -214,14 +215,21 @@ def dense_product(n):
     values = [[rng.uniform(-1, 1) for _ in monomials] for _ in range(2)]
     f, g = (sum(map(prod, zip(monomials, each, strict=True))) for each in values)
     keys, product = kingdon_product(n)
-    compare(
-        f"dense product, {n} generators, floats",
-        lambda: f * g,
-        "kingdon's generated code",
-        lambda: product(*values),
-        lambda found, theirs: np.allclose([float(found.coeff(monomials[k])) for k in keys], theirs),
-        "at least 10×",
-    )
+
+    def through_dictionaries():
+        left, right = (element_of(Terms(t.ring, t.by_mask)) for t in map(terms_of, (f, g)))
+        found = terms_of(left * right)
+        return element_of(Terms(found.ring, found.by_mask))
+
+    def agree(found, theirs):
+        return np.allclose([float(found.coeff(monomials[key])) for key in keys], theirs)
+
+    # An element keeps its array once it has been multiplied, and a product is an array.
+    for work, ours, target in [
+        (f"dense product, {n} generators, floats", lambda: f * g, "at least 10×"),
+        ("the same, from and to single terms", through_dictionaries, ""),
+    ]:
+        compare(work, ours, "kingdon's generated code", lambda: product(*values), agree, target)
 
 
 def hubbard(seconds_allowed):
