@@ -42,6 +42,14 @@ class ParseRangeError(ParseError, OutOfRangeError):
     """Text with an index that is past its range."""
 
 
+class MisfitError(InputError):
+    """Two values whose shapes let them be neither added nor multiplied."""
+
+
+class ParseMisfitError(ParseError, MisfitError):
+    """Text with a sum or a product of shapes that do not fit."""
+
+
 @contextmanager
 def located(place: Place) -> Iterator[None]:
     """Report whatever goes wrong at this place, unless it has a closer one."""
@@ -56,6 +64,8 @@ def located(place: Place) -> Iterator[None]:
         raise ParseSingularError(str(error), place) from None
     except OutOfRangeError as error:
         raise ParseRangeError(str(error), place) from None
+    except MisfitError as error:
+        raise ParseMisfitError(str(error), place) from None
     except GrassmannError as error:
         raise ParseError(str(error), place) from None
     except (RecursionError, OverflowError, MemoryError):

@@ -4,7 +4,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from grassmann.notation.any_size import holds_at_every_size
-from grassmann.notation.errors import ParseError, ParseLimitError, ParseRangeError, located
+from grassmann.notation.errors import (
+    MisfitError,
+    ParseError,
+    ParseLimitError,
+    ParseRangeError,
+    located,
+)
 from grassmann.notation.evaluation.context import Case
 from grassmann.notation.evaluation.expressions import context_for, within_limits
 from grassmann.notation.evaluation.measures import REORDERINGS, WRITTEN_ORDER
@@ -86,7 +92,9 @@ class Judge:
             except ParseLimitError:
                 raise
             except ParseError as error:
-                trial.error, trial.cases, doubt = error, [], None
+                trial.where = case.values.taken()
+                doubt = _misfit(error, trial)
+                trial.error, trial.cases = error, []
                 break
             if verdict:
                 trial.cases.append(case.values.taken())
@@ -179,6 +187,14 @@ class Judge:
         cases = trials[0].cases
         sizes = _sizes(cases) if not any(isinstance(k, FreeIndex) for c in cases for k in c) else ""
         return Claim(place, "undecided", f"it holds {sizes}, but then " * bool(sizes) + error.cause)
+
+
+def _misfit(error: ParseError, trial: _Trial) -> Verdict | None:
+    """Blocks that fit while they are of one size, and then no longer, have a wrong index."""
+    is_split = any(isinstance(key, Partition) for key in trial.where)
+    if isinstance(error, MisfitError) and is_split and trial.cases:
+        return Verdict("refuted", error.cause, slip="the blocks do not fit")
+    return None
 
 
 def _fixed(readings: dict[str, str]) -> Choices:

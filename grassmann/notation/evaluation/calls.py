@@ -12,6 +12,7 @@ from sympy.core.function import UndefinedFunction
 import grassmann.operators as op
 from grassmann.algebra.element import Element, quote
 from grassmann.algebra.extension import Extension
+from grassmann.algebra.generators import measure_positions
 from grassmann.calculus.variation import vary
 from grassmann.errors import InputError
 from grassmann.notation.evaluation import derivatives, measures, names, products
@@ -115,6 +116,7 @@ def _integrate(node: Node, context: Context) -> Value:
         else:
             generators.append(context.value(part))
     measure += variables.generators_of(generators)
+    measure_positions([x for x in measure if isinstance(x, Element)])  # It refuses a repeated one.
     return variables.integral(measures.in_order(measure, context)).act(context.value(f))
 
 

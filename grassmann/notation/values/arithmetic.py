@@ -12,6 +12,7 @@ from grassmann.algebra.forms import Sum
 from grassmann.algebra.vectors import square_array
 from grassmann.errors import InputError
 from grassmann.gaussian.inversion import invert
+from grassmann.notation.errors import MisfitError
 from grassmann.notation.sizes import check_power, check_product, check_sum, require, size_of, spend
 from grassmann.notation.values.kinds import (
     Action,
@@ -75,7 +76,7 @@ def add(terms: Sequence[Value]) -> Value:
         if _spaces(term) != _spaces(first):
             has_matrix = 2 in (len(shape_of(term)), len(shape_of(first)))
             hint = ": eye(n) is the unit matrix" if has_matrix else ""
-            raise InputError(f"cannot add {kind_of(first)} and {kind_of(term)}{hint}")
+            raise MisfitError(f"cannot add {kind_of(first)} and {kind_of(term)}{hint}")
     if not shape_of(first):
         return checked(reduce(lambda f, g: f + g, rest, first))
     arrays = [array_of(at_heights(term, axes_of(first))) for term in (first, *rest)]
@@ -125,7 +126,7 @@ def multiply(left: Value, right: Value) -> Value:
     if isinstance(right, Row) and left.shape == (len(left),) and not isinstance(left, Row):
         return _contracted(left[:, None], np.asarray(right)[None, :])
     if _spaces(left)[-1] != _spaces(right)[0]:
-        raise InputError(f"cannot multiply {kind_of(left)} by {kind_of(right)}")
+        raise MisfitError(f"cannot multiply {kind_of(left)} by {kind_of(right)}")
     *outer, last = axes_of(left)
     height = _LEFT_HEIGHT[last.space.name]
     left, right = moved(left, len(outer), height), moved(right, 0, "_" if height == "^" else "^")

@@ -48,7 +48,11 @@ def generators_of(arguments: Sequence[Value]) -> list[Element]:
 def integral(measure: Sequence[Any]) -> Action:
     """∫ over generators, and over ordinary variables, each a symbol or a triple with its limits."""
 
+    odd = [x for x in measure if isinstance(x, Element)]
+
     def act(f: Value) -> Value:
+        if len(set(odd)) < len(odd):  # dθ dθ is 0, as at i = j in ∫dξᵢ dξⱼ.
+            return arithmetic.multiply(Element(0), f)
         limited = [_with_limits(x) if is_symbol(x) else x for x in measure]
         return arithmetic.checked(each(lambda entry: integrate(_operand(entry), *limited), f))
 
