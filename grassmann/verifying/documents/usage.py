@@ -170,7 +170,8 @@ class Usage:
         of_interest = [name for name in list(self._signs) if self.is_of_interest(name)]
         numbers = [number for name in of_interest for number in self._numbers[name]]
         is_open = any(self._signs[name] & {"running", "blocks"} for name in of_interest)
-        return str(max(numbers)) if numbers and max(numbers) and not is_open else "n"
+        highest = max(numbers, default=0)
+        return str(highest) if highest and not is_open else "n"
 
     def partition(self) -> list[str]:
         """The pair of index sets that most blocks are taken over."""

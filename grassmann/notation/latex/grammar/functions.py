@@ -42,17 +42,17 @@ def applied(reader: Reading, name: Node) -> Node:
     if reader.is_alone and _is_printed_product(reader, name):
         return name
     is_special = reader.stream.next.text == "(" and _is_special(reader, name)
-    if (inside := _arguments(reader)) is None:
+    if (arguments := _arguments(reader)) is None:
         return name
     name = name._replace(text=_SPECIAL[name.text]) if is_special else name
     try:
-        node = call(name.text, name.place, *reader.expressions(inside))
+        node = call(name.text, name.place, *reader.expressions(arguments))
     except ParseLimitError:
         raise
     except ParseError:
-        if not any(token.text in ("=", "|", ";") for token in inside):
+        if not any(token.text in ("=", "|", ";") for token in arguments):
             raise
-        node = name._replace(text=f"{name.text}({shown(inside)})")
+        node = name._replace(text=f"{name.text}({shown(arguments)})")
     return scripted(reader, node)
 
 
