@@ -1,6 +1,7 @@
-"""Exact arithmetic on arrays of even elements. Rational ones go to FLINT whole."""
+"""Exact arithmetic on arrays of even elements. Rational ones, real or complex, go to FLINT whole."""
 
 from functools import reduce
+from math import factorial
 
 import numpy as np
 import sympy as sp
@@ -29,6 +30,8 @@ def check_shape(rows: int, columns: int) -> None:
 def product(A: NDArray, B: NDArray) -> NDArray:
     if (a := _rational(A)) is not None and (b := _rational(B)) is not None:
         return _from_rational(a * b)
+    if (a := _as_real(A)) is not None and (b := _as_real(B)) is not None:
+        return _from_real(a * b)
     with bounded(4, "this product of matrices"):
         return elements([*(A @ B).flat], len(A), B.shape[1])
 
@@ -36,16 +39,19 @@ def product(A: NDArray, B: NDArray) -> NDArray:
 def determinant(A: NDArray) -> Element:
     if (a := _rational(A)) is not None:
         return _number(a.det())
+    _check_generic(A, copies=1)
     with bounded(4, "this determinant"):
         return matrices.determinant(A)
 
 
 def inverse(A: NDArray, role: str) -> NDArray:
-    if (a := _rational(A)) is not None:
-        try:
-            return _from_rational(a.inv())
-        except ZeroDivisionError:
-            raise SingularError(f"{role} is singular at these values") from None
+    for read, write in ((_rational, _from_rational), (_as_real, _from_real)):
+        if (a := read(A)) is not None:
+            try:
+                return write(a.inv())
+            except ZeroDivisionError:
+                raise SingularError(f"{role} is singular at these values") from None
+    _check_generic(A, copies=A.size)
     # Cofactors divide just once, where elimination would take a greatest common divisor each step.
     if not terms_of(det := determinant(A)).has_invertible_body():
         raise SingularError(f"{role} is singular at these values")
@@ -69,6 +75,12 @@ def power(A: NDArray, exponent: int) -> NDArray:
         return reduce(product, factors)
 
 
+def _check_generic(A: NDArray, copies: int) -> None:
+    """With a symbol of its own in each entry, a determinant has n! terms."""
+    if len({x for entry in A.flat for x in terms_of(entry).ring.variables}) >= A.size:
+        check_memory(copies * factorial(len(A)), 4 * BYTES_PER_SYMPY_TERM)
+
+
 def _check_digits(A: NDArray) -> None:
     a = _rational(A)
     if a is not None and sum(x.height_bits() for x in a.entries()) > _MOST_BITS_TO_SQUARE:
@@ -84,6 +96,23 @@ def _rational(A: NDArray) -> fmpq_mat | None:
 
 def _from_rational(a: fmpq_mat) -> NDArray:
     return elements([_number(x) for x in a.entries()], a.nrows(), a.ncols())
+
+
+def _as_real(A: NDArray) -> fmpq_mat | None:
+    """X + iY as [X, −Y; Y, X], which multiplies and inverts in the same way."""
+    entries = [terms_of(entry) for entry in A.flat]
+    if not all(
+        f.is_scalar() and (f.ring is RATIONALS or f.ring.variables == (sp.I,)) for f in entries
+    ):
+        return None
+    parts = [f.coefficient(0).as_real_imag() for f in entries]
+    X, Y = (elements([pair[k] for pair in parts], *A.shape) for k in (0, 1))
+    return _rational(np.block([[X, -Y], [Y, X]]))
+
+
+def _from_real(a: fmpq_mat) -> NDArray:
+    X, Y = np.vsplit(_from_rational(a)[:, : a.ncols() // 2], 2)
+    return X + Y * Element(sp.I)
 
 
 def _number(x: fmpq) -> Element:

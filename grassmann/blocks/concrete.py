@@ -5,11 +5,14 @@ from typing import Any
 
 import sympy as sp
 
-from grassmann.algebra.effort import bounded
-from grassmann.algebra.element import quote
+from grassmann.algebra.element import quote, terms_of
+from grassmann.algebra.limits import check_memory
 from grassmann.blocks.comparison import BlockValue
 from grassmann.blocks.values import Values
 from grassmann.errors import InputTypeError
+
+# Far above its size: SymPy is so slow to build a sum that time runs out before memory does.
+_BYTES_PER_TERM = 20_000
 
 
 def concrete(value: Any, values: Mapping[Any, Any]) -> Any:
@@ -38,6 +41,8 @@ def concrete(value: Any, values: Mapping[Any, Any]) -> Any:
     entries = [*found.flat] if value.is_Matrix else [found]
     if any(entry.soul for entry in entries):
         return found
-    with bounded(8, "writing this out for SymPy"):
-        bodies = [entry.body for entry in entries]
+    check_memory(
+        sum(f.length() for f in map(terms_of, entries) if not f.is_numeric()), _BYTES_PER_TERM
+    )
+    bodies = [entry.body for entry in entries]
     return sp.ImmutableMatrix(*found.shape, bodies) if value.is_Matrix else bodies[0]

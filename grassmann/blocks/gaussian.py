@@ -111,6 +111,9 @@ class Gaussian(BlockValue):
         entries = self.entries.substitute({block: v.terms for block, v in images.items()})
         return replace(self, action=self.action.substitute(images), entries=entries)
 
+    def map_coefficients(self, linear: Any) -> Any:
+        raise InputTypeError("this is a block expression: integrate it with `blocks.integrate`")
+
     def absorb(self, blocks: list[Block]) -> "Gaussian":
         """Write ∏(1 − θ̄θ) over these blocks as exp(−θ̄θ)."""
         numbers = (((b.conjugate(), b), -sp.Identity(b.length)) for b in self.empty if b in blocks)

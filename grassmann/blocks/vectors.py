@@ -161,6 +161,9 @@ class Action(_Linear):
         parts = (values.vector(u) @ values.matrix(A) @ values.vector(v) for (u, v), A in terms)
         return sum(parts, Element(0))
 
+    def exp(self) -> Any:
+        raise InputTypeError("this is a block action: take its exponential with `blocks.exp`")
+
     def coeff(self, left: BlockVector, right: BlockVector) -> sp.MatrixExpr:
         """The matrix A of the term `left @ A @ right`.
 

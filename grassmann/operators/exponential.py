@@ -1,7 +1,7 @@
 """The exponential of an operator: its commuting parts one by one, each through its matrix."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import reduce
 from typing import TypeVar
 
@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from grassmann.algebra import forms, series
 from grassmann.algebra.effort import bounded
 from grassmann.algebra.element import Element, element_of, terms_of
-from grassmann.algebra.rings import FLOATS
+from grassmann.algebra.rings import EXPRESSIONS, FLOATS
 from grassmann.algebra.scalars.decimals import float_digits, without_floats
-from grassmann.algebra.terms import ZERO, Terms
+from grassmann.algebra.terms import ONE, ZERO, Terms
 from grassmann.errors import TooLargeError
 from grassmann.operators import wick
 from grassmann.operators.basis import Basis, Entries
@@ -39,7 +39,13 @@ def exponential(f: Terms) -> Element:
     digits = max(float_digits(f.coefficient(mask)) for mask in f.by_mask)
     with bounded(8, f"the exact exponential of an operator on {len(modes)} modes"):
         parts = _commuting_parts(f.map(without_floats) if digits else f)
-        result = reduce(wick.product, map(_exactly, parts))
+        # The arithmetic stays rational for as long as symbols stand in for the exponentials.
+        stand_ins: dict[sp.Expr, sp.Symbol] = defaultdict(sp.Dummy)
+        g = reduce(wick.product, (_exactly(part, stand_ins) for part in parts))
+        meanings = {symbol: function for function, symbol in stand_ins.items()}
+        result = Terms.settled(
+            EXPRESSIONS, {m: g.coefficient(m).xreplace(meanings) for m in g.by_mask}
+        )
         return element_of(result.map(lambda c: sp.nfloat(c, digits)) if digits else result)
 
 
@@ -55,17 +61,18 @@ def _commuting_parts(f: Terms) -> Iterator[Terms]:
         yield f.where(set(group).__contains__)
 
 
-def _exactly(f: Terms) -> Terms:
+def _exactly(f: Terms, stand_ins: Mapping[sp.Expr, sp.Symbol]) -> Terms:
     if not wick.contractible(f, f):
-        return forms.expand(series.exponential(f))
+        scale = Terms.scalar(stand_ins[sp.exp(f.coefficient(0))]) if f.body() else ONE
+        return scale * forms.expand(series.exponential(f.soul()))
     basis = Basis(modes_in(f.support()))
-    # The arithmetic stays rational for as long as the exponentials are kept apart.
-    by_function: dict[sp.Expr, dict[tuple[int, int], Terms]] = defaultdict(dict)
+    entries: dict[tuple[int, int], Terms] = {}
     for states, block in _blocks(f, basis):
-        for function, matrix in by_eigenvalues(block):
-            for place, entry in _placed(matrix, states).items():
-                by_function[function][place] = by_function[function].get(place, ZERO) + entry
-    return Terms.sum([Terms.scalar(x) * basis.symbol(each) for x, each in by_function.items()])
+        terms = (
+            M * Element(x if x.is_Rational else stand_ins[x]) for x, M in by_eigenvalues(block)
+        )
+        entries |= _placed(sum(terms), states)
+    return basis.symbol(entries)
 
 
 def _in_floats(f: Terms, basis: Basis) -> Terms:

@@ -1,5 +1,6 @@
 """Operators, kets and bras. Each is a symbol: X, X|0⟩ with creators alone, or ⟨0|X."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
 from typing import Any, ClassVar, Self
@@ -8,11 +9,11 @@ import sympy as sp
 
 from grassmann.algebra import printing
 from grassmann.algebra.effort import bounded
-from grassmann.algebra.element import Element, element_of, is_operand, quote, terms_of
+from grassmann.algebra.element import Element, element_of, form_of, is_operand, quote, terms_of
 from grassmann.algebra.extension import Cases, Extension
 from grassmann.algebra.monomials import mask_of, name_at, name_order, ordered_product
 from grassmann.algebra.names import Name
-from grassmann.algebra.rings import RATIONALS
+from grassmann.algebra.rings import Coefficients
 from grassmann.algebra.terms import Terms
 from grassmann.errors import InputError, InputTypeError, TooLargeError
 from grassmann.operators import symbols, wick
@@ -20,6 +21,7 @@ from grassmann.operators.basis import Basis, Entries
 from grassmann.operators.exponential import exponential
 
 MOST_MATRIX_MODES = 12
+_FEW_SQUARINGS = 5
 
 
 class FockValue(Extension):
@@ -50,10 +52,18 @@ class FockValue(Extension):
 
     def terms(self) -> list[tuple["Operator", Element]]:
         """Pairs of a normal-ordered product and its coefficient, which stands on its left."""
-        f = terms_of(self._symbol)
-        own = self._own_generators()
-        words = sorted(map(symbols.normal_order, {mask & own for mask in f.by_mask}), key=_rank)
-        return [(Operator.of(element_of(Terms.monomial(w))), self._coefficient(w)) for w in words]
+        f, own = terms_of(self._symbol), self._own_generators()
+        by_word: dict[int, Coefficients] = defaultdict(dict)
+        for mask, value in f.by_mask.items():
+            by_word[mask & own][mask] = value
+        found = []
+        for word in sorted(map(symbols.normal_order, by_word), key=_rank):
+            mask, sign = ordered_product(word)
+            coefficient = sign * element_of(
+                Terms(f.ring, by_word[mask]).strip(mask, from_right=True)
+            )
+            found.append((Operator.of(element_of(Terms.monomial(word))), coefficient))
+        return found
 
     def subs(self, *replacements: Any) -> Self:
         """As `Element.subs`, in the coefficients."""
@@ -186,22 +196,15 @@ class FockValue(Extension):
         return self.to_latex()
 
     def _render(self, style: printing.Style, frame: str) -> str:
-        f, own = terms_of(self._symbol), self._own_generators()
-        masks = sorted(
-            f.by_mask, key=lambda m: [_rank(symbols.normal_order(x)) for x in (m & own, m)]
-        )
-        shown = []
-        for mask in masks:
-            order = symbols.normal_order(mask)
-            coefficient = ordered_product(order)[1] * f.coefficient(mask)
-            shown.append(printing.render_term(coefficient, [*map(name_at, order)], style))
-        text = printing.join_terms(shown)
-        if frame == "{}" or not shown:
+        try:
+            text = _in_normal_order(terms_of(self._symbol), style)
+        except TooLargeError:  # It is an exponential, and can be shown as one.
+            text = printing.render(form_of(self._symbol), style)
+        if frame == "{}" or text == "0":
             return text
-        is_bare = text == "1" or text.replace("*", "").replace("†", "").isalpha()
-        return frame.format(
-            "" if text == "1" else text if is_bare else style.brackets.format(text)
-        ).strip(" *")
+        is_bare = text.replace("*", "").replace("†", "").isalpha()
+        inner = "" if text == "1" else text if is_bare else style.brackets.format(text)
+        return frame.format(inner).strip()
 
     def _modes(self) -> frozenset[int]:
         return self._named.union(symbols.modes_in(terms_of(self._symbol).support()))
@@ -209,11 +212,6 @@ class FockValue(Extension):
     def _own_generators(self) -> int:
         modes = self._modes()
         return mask_of(modes) | symbols.creators(modes)
-
-    def _coefficient(self, word: list[int]) -> Element:
-        (mask, sign), own = ordered_product(word), self._own_generators()
-        found = terms_of(self._symbol).where(lambda each: each & own == mask)
-        return sign * element_of(found.strip(mask, from_right=True))
 
     def _entries(self, basis: Basis) -> Entries:
         return basis.read(terms_of(self._symbol))
@@ -246,10 +244,11 @@ class Operator(FockValue):
             )
         if exponent < 2:
             return self if exponent else Operator(1)
-        with bounded(8, "this power of an operator"):
+        with bounded(4, "this power of an operator"):
             result = self
-            for digit in bin(int(exponent))[3:]:
-                _check_digits(terms_of(result._symbol))
+            for done, digit in enumerate(digits := bin(int(exponent))[3:]):
+                if len(digits) - done > _FEW_SQUARINGS:
+                    _check_growth(terms_of(result._symbol))
                 result = result * result * self if digit == "1" else result * result
             return result
 
@@ -327,11 +326,20 @@ def _product(left: FockValue, right: FockValue) -> Any:
     raise InputTypeError(f"cannot multiply {left._kind} by {right._kind} on its right")
 
 
-def _check_digits(f: Terms) -> None:
-    """Refuse to square numbers whose digits are far past any use."""
-    if f.ring is RATIONALS:
-        for value in f.by_mask.values():
-            f.ring.check_power(value, 10_000)
+def _check_growth(f: Terms) -> None:
+    """Refuse coefficients that a few more squarings would take past the memory allowed."""
+    for value in f.by_mask.values():
+        f.ring.check_power(value, 10_000 if f.is_numeric() else 2**_FEW_SQUARINGS)
+
+
+def _in_normal_order(f: Terms, style: printing.Style) -> str:
+    terms = []
+    for mask in f.by_mask:
+        order = symbols.normal_order(mask)
+        coefficient = ordered_product(order)[1] * f.coefficient(mask)
+        shown = printing.render_term(coefficient, [*map(name_at, order)], style)
+        terms.append((_rank([*filter(symbols.is_mode, order)]), _rank(order), shown))
+    return printing.join_terms(shown for *_, shown in sorted(terms))
 
 
 def _rank(word: list[int]) -> tuple[object, ...]:

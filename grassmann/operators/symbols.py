@@ -3,10 +3,11 @@
 The barred generator stands for the creator. A mode is known by its annihilator's position.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cache
 from math import prod
 
+from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory
 from grassmann.algebra.monomials import (
     mask_of,
     name_at,
@@ -82,8 +83,9 @@ def number(mode: int) -> Terms:
     return Terms.monomial([partner(mode), mode])
 
 
-def vacuum_projector(modes: Iterable[int]) -> Terms:
+def vacuum_projector(modes: Collection[int]) -> Terms:
     """|0⟩⟨0| = ∏(1 − a†a)."""
+    check_memory(2 ** len(modes), BYTES_PER_SYMPY_TERM)
     return prod((ONE - number(mode) for mode in modes), start=ONE)
 
 

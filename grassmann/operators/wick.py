@@ -5,6 +5,8 @@ one. What remains multiplies as elements do.
 """
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import and_
 
 from grassmann.algebra.limits import check_memory, check_steps
 from grassmann.algebra.terms import Terms
@@ -12,12 +14,12 @@ from grassmann.operators.stacked import stacked_sum
 from grassmann.operators.symbols import modes_in, partner
 
 _TWO = Terms.scalar(2)
-_BYTES_PER_KEPT_TERM = 1000  # Many pairs have one term each.
+_TERMS_FOR_A_PAIR = 200  # What one pair of factors costs, however few terms it has.
 
 
 def product(left: Terms, right: Terms, dropped: int = 0) -> Terms:
     """The terms of the product that hold none of the generators in `dropped`."""
-    pairs = [(left, right), *_contractions(left, right)]
+    pairs = [(left, right), *_contractions(left, right, dropped)]
     if dropped:
         pairs = [(_without(f, dropped), _without(g, dropped)) for f, g in pairs]
     return _sum_of_products(pairs)
@@ -39,22 +41,29 @@ def contractible(left: Terms, right: Terms) -> list[int]:
     return [a for a in modes_in(mine) if mine >> a & 1 and theirs >> partner(a) & 1]
 
 
-def _contractions(left: Terms, right: Terms) -> Iterator[tuple[Terms, Terms]]:
+def _contractions(left: Terms, right: Terms, dropped: int = 0) -> Iterator[tuple[Terms, Terms]]:
     """What is left of the two factors, for each set of one or more modes that is contracted."""
-    waiting = [(left, right, -1)]
-    kept = 0
+    waiting, kept = [(left, right, -1)], 0
     while waiting:
         f, g, last = waiting.pop()
-        for a in contractible(f, g):
-            if a > last:
-                pair = f.strip(1 << a, from_right=True), g.strip(1 << partner(a))
-                check_memory(kept := kept + sum(map(len, pair)), _BYTES_PER_KEPT_TERM)
+        for a in sorted(mode for mode in contractible(f, g) if mode > last):
+            down, up = 1 << a, 1 << partner(a)
+            pair = f.strip(down, from_right=True), g.strip(up)
+            if all(pair):
+                check_memory(kept := kept + _TERMS_FOR_A_PAIR + sum(map(len, pair)))
                 waiting.append((*pair, a))
                 yield pair
+            # Uncontracted, a must survive: not be dropped, nor meet another a. So must a†.
+            f = _without(f, down & (dropped | _in_every_term(g)))
+            g = _without(g, up & (dropped | _in_every_term(f)))
+
+
+def _in_every_term(f: Terms) -> int:
+    return reduce(and_, f.by_mask, -1)
 
 
 def _without(f: Terms, dropped: int) -> Terms:
-    return f.where(lambda mask: not mask & dropped)
+    return f.where(lambda mask: not mask & dropped) if dropped else f
 
 
 def _sum_of_products(pairs: list[tuple[Terms, Terms]]) -> Terms:

@@ -2,6 +2,7 @@ import pickle
 import subprocess
 import sys
 from itertools import pairwise
+from math import prod
 
 import numpy as np
 import pytest
@@ -57,6 +58,14 @@ def test_calculus_acts_on_the_coefficients():
 def test_modes_that_a_state_does_not_name_are_empty():
     assert ket.dagger() * H * ket == 0
     assert (H * ket).modes == (a, b)
+
+
+def test_long_products_contract_only_what_can_survive():
+    c = op.modes("c1:41")
+    filled = prod(mode.dagger() for mode in c) * op.vacuum(*c)
+    assert filled.dagger() * filled == 1
+    projector = prod(mode.dagger() * mode for mode in c)
+    assert projector * projector == projector
 
 
 def test_verify_names_the_term_that_differs():
