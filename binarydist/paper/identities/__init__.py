@@ -1,8 +1,9 @@
 """The identities of T. Arai, Phys. Rev. E 103, 062104 (2021), each as printed, and their check.
 
-A module holds a part of the paper. An identity is a function that yields chains: the members of a
+A module holds a part of the paper. An identity is a formula in the notation of `grassmann check`,
+where that can say it. One about sums over states is a function that yields chains: the members of a
 displayed equation, in order. Its arguments after the model are blocks of indices, named as in the
-paper, and it is called for the ways to split the variables into them.
+paper. Either kind is checked for the ways to split the variables into its blocks.
 """
 
 from binarydist.paper.identities import (

@@ -4,14 +4,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from inspect import signature
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import sympy as sp
 
+from binarydist.paper.identities import written
 from binarydist.paper.identities.models import Blocks, Matrices, Model, Point
 from grassmann.blocks.matrices import is_zero
+from grassmann.verifying.verdicts import Verdict
 from grassmann.verifying.verification import verify
 
 Chains = Iterator[Sequence[Any]]
@@ -53,12 +55,18 @@ PRINTED_NUMBERS = Method("exact arithmetic on the printed numbers", False, lambd
 
 @dataclass(frozen=True)
 class Identity:
-    """`label` is the paper's own. `corrects` is the identity that this one should replace."""
+    """Without `chains`, the formula itself is checked, after the declarations in `given`.
+
+    `blocks` names the blocks that the variables are split into. `label` is the paper's own.
+    `corrects` is the identity that this one should replace.
+    """
 
     section: str
     formula: str
-    chains: Callable[..., Chains]
     methods: tuple[Method, ...]
+    chains: Callable[..., Chains] | None = None
+    blocks: str = ""
+    given: str = ""
     label: str = ""
     corrects: "Identity | None" = None
 
@@ -66,16 +74,22 @@ class Identity:
 @dataclass
 class Section:
     title: str
+    given: str = "pairs theta p"
     identities: list[Identity] = field(default_factory=list)
 
+    def writes(self, formula: str, *methods: Method, **details: Any) -> Identity:
+        """Add an identity that the notation can say."""
+        self.identities.append(Identity(self.title, formula, methods, given=self.given, **details))
+        return self.identities[-1]
+
     def states(
-        self, formula: str, *methods: Method, label: str = "", corrects: Identity | None = None
+        self, formula: str, *methods: Method, **details: Any
     ) -> Callable[[Callable[..., Chains]], Identity]:
-        """A decorator that makes a function the next identity of this section."""
+        """A decorator that adds any other identity, which the function checks."""
 
         def add(chains: Callable[..., Chains]) -> Identity:
-            self.identities.append(Identity(self.title, formula, chains, methods, label, corrects))
-            return self.identities[-1]
+            blocks = "".join(list(signature(chains).parameters)[1:])
+            return self.writes(formula, *methods, chains=chains, blocks=blocks, **details)
 
         return add
 
@@ -97,17 +111,15 @@ def check(identity: Identity) -> Finding:
     def finding(status: Status, how: str, difference: str = "") -> Finding:
         corrects = identity.corrects.formula if identity.corrects else ""
         heading = identity.section, identity.formula, identity.label
+        how = how if identity.chains else f"as written; {how}"
         return Finding(*heading, status, how, difference, corrects)
 
     for method in identity.methods:
         links = 0
-        for model, left, right in _links(identity, method):
+        for model, verdict in _verdicts(identity, method):
             links += 1
-            if isinstance(model, Blocks):
-                if not _rewrites_to(left, right):
-                    return finding("undecided", method.words, "the normal forms differ")
-            elif not (verdict := verify(left, right)):
-                return finding(verdict.status, method.words, _difference(len(model.P), verdict))
+            if not verdict:
+                return finding(verdict.status, method.words, _difference(model, verdict))
         if not links:
             return finding("undecided", method.words, "nothing was compared")
     is_proved = any(method.is_proof for method in identity.methods)
@@ -115,13 +127,27 @@ def check(identity: Identity) -> Finding:
     return finding("proved" if is_proved else "agrees", how)
 
 
-def _links(identity: Identity, method: Method) -> Iterator[tuple[Matrices, Any, Any]]:
-    """Each two neighbours in each chain."""
-    labels = "".join(list(signature(identity.chains).parameters)[1:])
-    for model in method.models(labels):
-        for split in model.splits(labels) if labels else [[]]:
-            for chain in identity.chains(model, *split):
-                yield from ((model, left, right) for left, right in pairwise(chain))
+def _verdicts(identity: Identity, method: Method) -> Iterator[tuple[Matrices, Verdict]]:
+    """One for each two neighbours in each chain, in each model and split."""
+    for model in method.models(identity.blocks):
+        for split in model.splits(identity.blocks) if identity.blocks else [[]]:
+            yield from ((model, verdict) for verdict in _in_split(identity, model, split))
+
+
+def _in_split(identity: Identity, model: Any, split: list[Any]) -> Iterator[Verdict]:
+    if identity.chains:
+        sides = (link for chain in identity.chains(model, *split) for link in pairwise(chain))
+    elif isinstance(model, Blocks):
+        sides = written.block_sides(identity.formula, identity.given, model)
+    else:
+        blocks = dict(zip(identity.blocks, split, strict=True))
+        return written.verdicts(identity.formula, identity.given, model, blocks)
+    return starmap(_rewritten if isinstance(model, Blocks) else verify, sides)
+
+
+def _rewritten(left: Any, right: Any) -> Verdict:
+    is_proved = _rewrites_to(left, right)
+    return Verdict("proved") if is_proved else Verdict("undecided", "the normal forms differ")
 
 
 def _rewrites_to(left: Any, right: Any) -> bool:
@@ -138,7 +164,10 @@ def _blocks_agree(X: sp.MatrixExpr, Y: sp.MatrixExpr) -> bool:
     return is_zero(X - Y) or any(is_zero(sp.MatMul(each, X - Y)) for each in factors)
 
 
-def _difference(p: int, verdict: Any) -> str:
+def _difference(model: Matrices, verdict: Verdict) -> str:
+    if isinstance(model, Blocks):
+        return verdict.reason
+    p = len(model.P)
     if (witness := verdict.witness) is None:
         return f"at p = {p}, {verdict.reason}"
     where = "" if witness.monomial == 1 else f", as the coefficient of {witness.monomial}"

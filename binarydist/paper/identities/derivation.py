@@ -1,6 +1,5 @@
 """Section III C: the derivation for p variables, partial correlation, and positivity."""
 
-from math import prod
 from typing import Any
 
 import numpy as np
@@ -9,9 +8,8 @@ from numpy.typing import NDArray
 
 import grassmann as gr
 from binarydist.paper.identities.claims import Chains, Section, any_dimension, points, symbols
-from binarydist.paper.identities.models import Blocks, Matrices, Model, observed, states
-from binarydist.paper.identities.notation import Labels, det, diag, inv, matrix, sign
-from binarydist.paper.identities.statement import conditional_sigma
+from binarydist.paper.identities.models import Blocks, Model, observed, states
+from binarydist.paper.identities.notation import Labels, det, inv, matrix, sign
 from binarydist.symbolic import any_dimension as derived
 from binarydist.variables import all_states
 from grassmann.blocks.matrices import determinant, normal
@@ -19,13 +17,11 @@ from grassmann.blocks.matrices import determinant, normal
 ANY_P = Section("III C. p variables")
 
 
-@ANY_P.states("∫dθ₁ dθ̄₁ ⋯ dθ_p dθ̄_p (θ̄₁θ₁) ⋯ (θ̄_p θ_p) = 1", symbols(6))
-def sign_convention(m: Model) -> Chains:
-    yield m.integral(m.insertion(m.P, []), m.P), 1
+ANY_P.writes("∫dθ₁ dθ̄₁ … dθ_p dθ̄_p (θ̄₁θ₁) … (θ̄_p θ_p) = 1", symbols(6))
 
 
-def _deltas(m: Model, A: Labels) -> gr.Element:
-    return prod((gr.delta(m.bar[j]) * gr.delta(m.theta[j]) for j in A), start=gr.Element(1))
+_OBSERVED = "(∏_{j∈A} θ̄_j θ_j) (∏_{k∈B} (1 − θ̄_k θ_k))"
+_DELTAS = "(∏_{j∈A} δ(θ̄_j) δ(θ_j))"
 
 
 @ANY_P.states(
@@ -38,24 +34,14 @@ def joint(m: Blocks, A: Labels, B: Labels) -> Chains:
     yield derived.joint().result, determinant((m.L(B) - m.I(B)).item()) / det_L
 
 
-@ANY_P.states(
-    "the line between them: (1/det Λ) ∫dθ_P dθ̄_P ∏_A δ(θ̄_j) δ(θ_j) exp(−θ_B†θ_B) exp(θ†Λθ)",
+ANY_P.writes(
+    f"∫dθ_P dθ̄_P {_OBSERVED} exp(θ†Λθ) "
+    f"= ∫dθ_P dθ̄_P {_DELTAS} exp(−θ_B† θ_B) exp(θ†Λθ) = det(Λ_BB − I)",
     symbols(4),
     points(5),
+    blocks="AB",
     label="joint_grassmann",
 )
-def joint_by_deltas(m: Model, A: Labels, B: Labels) -> Chains:
-    yield (
-        m.integral(m.insertion(A, B) * m.weight, m.P),
-        m.integral(_deltas(m, A) * gr.exp(-m.form(B, m.I(B))) * m.weight, m.P),
-        det(m.L(B) - m.I(B)),
-    )
-
-
-def _square(m: Model, R: Labels, M: Labels, K: NDArray) -> gr.Element:
-    """(θ_M† + θ_R† Λ_RM K⁻¹) K (θ_M + K⁻¹ Λ_MR θ_R)."""
-    row = m.bar[M] + m.bar[R] @ m.L(R, M) @ inv(K)
-    return row @ K @ (m.theta[M] + inv(K) @ m.L(M, R) @ m.theta[R])
 
 
 def _ends_in(derivation: Any, precision: NDArray) -> Chains:
@@ -73,31 +59,22 @@ def marginal(m: Blocks, R: Labels, M: Labels) -> Chains:
     return _ends_in(derived.marginal(), m.L(R) - m.L(R, M) @ inv(m.L(M)) @ m.L(M, R))
 
 
-@ANY_P.states(
-    "(1/det Λ) ∫dθ_M dθ̄_M exp(θ†Λθ) = the same with the square completed "
-    "= exp(θ_R† Λ_R|M θ_R)/det Λ_R|M = det Σ_RR exp(θ_R† Σ_RR⁻¹ θ_R)",
+ANY_P.writes(
+    "H := θ_R† Λ_{R|M} θ_R; (1/det(Λ)) ∫dθ_M dθ̄_M exp(θ†Λθ) = (1/det(Λ)) ∫dθ_M dθ̄_M "
+    "exp(H + (θ_M† + θ_R† Λ_RM Λ_MM⁻¹) Λ_MM (θ_M + Λ_MM⁻¹ Λ_MR θ_R)) "
+    "= exp(H)/det(Λ_{R|M}) = det(Σ_RR) exp(θ_R† Σ_RR⁻¹ θ_R)",
     symbols(3),
     points(4, 5),
+    blocks="RM",
 )
-def marginal_line_by_line(m: Model, R: Labels, M: Labels) -> Chains:
-    H_R = m.form(R, m.L_given(R, M))
-    yield (
-        m.integral(m.weight, M) / m.det_L,
-        m.integral(gr.exp(H_R + _square(m, R, M, m.L(M))), M) / m.det_L,
-        gr.exp(H_R) / det(m.L_given(R, M)),
-        det(m.S(R)) * gr.exp(m.form(R, inv(m.S(R)))),
-    )
 
 
-@ANY_P.states(
-    "m_R = (1/det Λ) ∫dθ_P dθ̄_P ∏_R (θ̄_i θ_i − μ_i) exp(θ†Λθ) = det[Σ_RR − diag(μ_R)]",
+ANY_P.writes(
+    "(1/det(Λ)) ∫dθ_P dθ̄_P (∏_{i∈R} (θ̄_i θ_i − μ_i)) exp(θ†Λθ) = det(Σ_RR − diag(μ_R))",
     symbols(3),
     points(4, 5),
+    blocks="RM",
 )
-def central_moment(m: Model, R: Labels, M: Labels) -> Chains:
-    mu = np.diagonal(m.Sigma)
-    f = prod((m.number(i) - mu[i] for i in R), start=m.weight)
-    yield m.integral(f, m.P) / m.det_L, det(m.S(R) - diag(mu[R]))
 
 
 @ANY_P.states(
@@ -109,33 +86,29 @@ def conditional(m: Blocks, R: Labels, B: Labels) -> Chains:
     return _ends_in(derived.conditional(), m.L(R) - m.L(R, B) @ inv(m.L(B) - m.I(B)) @ m.L(B, R))
 
 
-@ANY_P.states(
-    "1/(p(x_A=1, x_B=0) det Λ) ∫dθ_C dθ̄_C (θ̄_A θ_A)(1 − θ̄_B θ_B) exp(θ†Λθ) "
-    "= 1/(det(Λ_BB − I) det W) ∫dθ_C dθ̄_C δ(θ̄_A) δ(θ_A) exp(−θ_B†θ_B + θ†Λθ) "
-    "= the same over B with the square completed = exp(θ_R† W θ_R)/det W "
-    "= det Σ_R|x_C exp(θ_R† Σ_R|x_C⁻¹ θ_R)",
+ANY_P.writes(
+    "K := Λ_BB − I; W := Λ_RR − Λ_RB K⁻¹ Λ_BR; S := Σ_RR − Σ_RC (Σ_CC − (I − diag(x_C)))⁻¹ Σ_CR; "
+    f"(1/(Pr det(Λ))) ∫dθ_C dθ̄_C {_OBSERVED} exp(θ†Λθ) "
+    f"= (1/(det(K) det(W))) ∫dθ_C dθ̄_C {_DELTAS} exp(−θ_B† θ_B + θ†Λθ) "
+    "= (1/(det(K) det(W))) ∫dθ_B dθ̄_B "
+    "exp(θ_R† W θ_R + (θ_B† + θ_R† Λ_RB K⁻¹) K (θ_B + K⁻¹ Λ_BR θ_R)) "
+    "= exp(θ_R† W θ_R)/det(W) = det(S) exp(θ_R† S⁻¹ θ_R)",
     symbols(3),
     points(4, 5),
+    blocks="RAB",
 )
-def conditional_line_by_line(m: Model, R: Labels, A: Labels, B: Labels) -> Chains:
-    C, K, Sigma = A + B, m.L(B) - m.I(B), conditional_sigma(m, R, A, B)
-    W = m.L(R) - m.L(R, B) @ inv(K) @ m.L(B, R)
-    H = m.form(m.P, m.Lambda)
-    yield (
-        m.integral(m.insertion(A, B) * m.weight, C) / (m.prob(observed(A, B)) * m.det_L),
-        m.integral(_deltas(m, A) * gr.exp(-m.form(B, m.I(B)) + H), C) / (det(K) * det(W)),
-        m.integral(gr.exp(m.form(R, W) + _square(m, R, B, K)), B) / (det(K) * det(W)),
-        gr.exp(m.form(R, W)) / det(W),
-        det(Sigma) * gr.exp(m.form(R, inv(Sigma))),
-    )
+
+SIGMA_TILDE_OF_THREE = "Σ̃ := [[Σ_RR, Σ_RA, −Σ_RB], [Σ_AR, Σ_AA, −Σ_AB], [Σ_BR, Σ_BA, I − Σ_BB]]; "
 
 
-@ANY_P.states(
-    "Σ_R|x_C = Σ̃_R|C = Σ_RR − Σ̃_RC Σ̃_CC⁻¹ Σ_CR", symbols(3), points(4, 5), label="tilde_conditional"
+ANY_P.writes(
+    f"{SIGMA_TILDE_OF_THREE}"
+    "Σ_RR − Σ_RC (Σ_CC − (I − diag(x_C)))⁻¹ Σ_CR = Σ̃_{R|C} = Σ_RR − Σ̃_RC Σ̃_CC⁻¹ Σ_CR",
+    symbols(3),
+    points(4, 5),
+    blocks="RAB",
+    label="tilde_conditional",
 )
-def conditional_by_flipping(m: Model, R: Labels, A: Labels, B: Labels) -> Chains:
-    tilde, r = m.S_tilde(R + A, B), len(R)
-    yield conditional_sigma(m, R, A, B), m.S(R) - tilde[:r, r:] @ inv(tilde[r:, r:]) @ m.S(A + B, R)
 
 
 @ANY_P.states(
@@ -195,22 +168,14 @@ def principal_minors(M: NDArray) -> list[gr.Element]:
     return [det(M[B][:, B]) for B in zeros]
 
 
-@ANY_P.states("∑_(B⊆P) det(Λ_BB − I) = det Λ", symbols(5))
-def normalisation(m: Model) -> Chains:
-    yield sum(principal_minors(m.Lambda - m.I(m.P))), m.det_L
+ANY_P.writes("∑_{B⊆P} det(Λ_BB − I) = det(Λ)", symbols(5))
 
 
-@ANY_P.states(
-    "for A = Λ − I, F_A = (I − A)(I + A)⁻¹ = 2Σ − I, I + F_A = 2Σ and I − F_A = 2(I − Σ)",
+ANY_P.writes(
+    "A := Λ − I; F := (I − A)(I + A)⁻¹ = 2Σ − I; I + F = 2Σ; I − F = 2(I − Σ)",
     any_dimension(),
+    blocks="P",
 )
-def cayley_transform(m: Matrices, P: Labels) -> Chains:
-    one = m.I(P)
-    A = m.Lambda - one
-    F = (one - A) @ inv(one + A)
-    yield F, 2 * m.Sigma - one
-    yield one + F, 2 * m.Sigma
-    yield one - F, 2 * (one - m.Sigma)
 
 
 @ANY_P.states("if Λ − I is a P matrix, so are Σ and I − Σ", points(2, 3, 4, 5))

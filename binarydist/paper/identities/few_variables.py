@@ -14,26 +14,17 @@ _HIGHEST_MOMENT = 8
 _ONE, _TWO = symbols_at(1), symbols_at(2)
 
 
-@UNIVARIATE.states("θθ̄ + θ̄θ = 0, and θ² = θ̄² = 0", _ONE)
-def anticommutation(m: Model) -> Chains:
-    (bar,), (theta,) = m.bar, m.theta
-    yield theta * bar + bar * theta, theta**2, bar**2, 0
+UNIVARIATE.writes("θ₁θ̄₁ + θ̄₁θ₁ = θ₁² = θ̄₁² = 0", _ONE)
 
 
-@UNIVARIATE.states("Z(Λ) = ∫dθ dθ̄ exp(θ̄Λθ) = Λ = 1/Σ", _ONE)
-def partition_function(m: Model) -> Chains:
-    yield m.integral(m.weight, [0]), m.Lambda[0, 0], 1 / m.Sigma[0, 0]
+UNIVARIATE.writes("∫dθ₁ dθ̄₁ exp(θ̄₁ Λ_11 θ₁) = Λ_11 = 1/Σ_11", _ONE)
 
 
-@UNIVARIATE.states(
-    "p(x=1) = (1/Λ) ∫dθ dθ̄ θ̄θ exp(θ̄Λθ) = 1/Λ = Σ, and "
-    "p(x=0) = (1/Λ) ∫dθ dθ̄ (1 − θ̄θ) exp(θ̄Λθ) = 1 − Σ",
+UNIVARIATE.writes(
+    "(1/Λ_11) ∫dθ₁ dθ̄₁ θ̄₁θ₁ exp(θ̄₁ Λ_11 θ₁) = 1/Λ_11 = Σ_11; "
+    "(1/Λ_11) ∫dθ₁ dθ̄₁ (1 − θ̄₁θ₁) exp(θ̄₁ Λ_11 θ₁) = 1 − Σ_11",
     _ONE,
 )
-def bernoulli(m: Model) -> Chains:
-    L, S = m.Lambda[0, 0], m.Sigma[0, 0]
-    yield m.integral(m.number(0) * m.weight, [0]) / L, 1 / L, S
-    yield m.integral((1 - m.number(0)) * m.weight, [0]) / L, 1 - S
 
 
 @UNIVARIATE.states(
@@ -46,9 +37,7 @@ def higher_moments(m: Model) -> Chains:
         yield m.moment([0] * k), mu * sum(comb(k, n) * (-mu) ** n for n in range(k)) + (-mu) ** k
 
 
-@BIVARIATE.states("Z(Λ) = ∫dθ₁ dθ̄₁ dθ₂ dθ̄₂ exp(θ†Λθ) = det Λ", _TWO)
-def partition_function_of_two(m: Model) -> Chains:
-    yield m.integral(m.weight, [0, 1]), m.det_L
+BIVARIATE.writes("∫dθ₁ dθ̄₁ dθ₂ dθ̄₂ exp(θ†Λθ) = det(Λ)", _TWO)
 
 
 @BIVARIATE.states(
@@ -73,22 +62,12 @@ def joint(m: Model) -> Chains:
         yield p, G(x, m.Sigma)
 
 
-@BIVARIATE.states(
-    "(1/det Λ) ∫dθ₂ dθ̄₂ exp(θ†Λθ) = the same with the square completed "
-    "= (Λ₂₂/det Λ) exp(θ̄₁ (Λ₁₁ − Λ₁₂ Λ₂₂⁻¹ Λ₂₁) θ₁) = Σ₁₁ exp(θ̄₁ Σ₁₁⁻¹ θ₁)",
+BIVARIATE.writes(
+    "H := θ̄₁ (Λ_11 − Λ_12 Λ_21/Λ_22) θ₁; (1/det(Λ)) ∫dθ₂ dθ̄₂ exp(θ†Λθ) "
+    "= (1/det(Λ)) ∫dθ₂ dθ̄₂ exp(H + (θ̄₂ + θ̄₁ Λ_12/Λ_22) Λ_22 (θ₂ + (Λ_21/Λ_22) θ₁)) "
+    "= (Λ_22/det(Λ)) exp(H) = Σ_11 exp(θ̄₁θ₁/Σ_11)",
     _TWO,
 )
-def marginal(m: Model) -> Chains:
-    (L11, L12), (L21, L22) = m.Lambda
-    (bar1, bar2), (theta1, theta2), S11 = m.bar, m.theta, m.Sigma[0, 0]
-    H1 = bar1 * (L11 - L12 / L22 * L21) * theta1
-    square = (bar2 + bar1 * L12 / L22) * L22 * (theta2 + L21 / L22 * theta1)
-    yield (
-        m.integral(m.weight, [1]) / m.det_L,
-        m.integral(gr.exp(H1 + square), [1]) / m.det_L,
-        L22 / m.det_L * gr.exp(H1),
-        S11 * gr.exp(bar1 / S11 * theta1),
-    )
 
 
 @BIVARIATE.states(
@@ -125,35 +104,18 @@ def joint_by_correlation(m: Model) -> Chains:
         yield p, apart - parity * S12 * S21, apart + parity * scaled_rho
 
 
-@BIVARIATE.states(
-    "1/(p(x₂=1) det Λ) ∫dθ₂ dθ̄₂ θ̄₂θ₂ exp(θ†Λθ) = (1/Λ₁₁) exp(θ̄₁ Λ₁₁ θ₁) "
-    "= Σ_1|2 exp(θ̄₁ Σ_1|2⁻¹ θ₁), where Σ_1|2 = Σ₁₁ − Σ₁₂ Σ₂₂⁻¹ Σ₂₁",
+BIVARIATE.writes(
+    "s := Σ_11 − Σ_12 Σ_21/Σ_22; (1/(μ_2 det(Λ))) ∫dθ₂ dθ̄₂ θ̄₂θ₂ exp(θ†Λθ) "
+    "= (1/Λ_11) exp(θ̄₁ Λ_11 θ₁) = s exp(θ̄₁θ₁/s)",
     _TWO,
 )
-def given_one(m: Model) -> Chains:
-    (S11, S12), (S21, S22) = m.Sigma
-    L11, S1_2 = m.Lambda[0, 0], S11 - S12 / S22 * S21
-    yield (
-        m.integral(m.number(1) * m.weight, [1]) / (m.prob({1: 1}) * m.det_L),
-        gr.exp(L11 * m.number(0)) / L11,
-        S1_2 * gr.exp(m.number(0) / S1_2),
-    )
 
 
-@BIVARIATE.states(
-    "1/(p(x₂=0) det Λ) ∫dθ₂ dθ̄₂ (1 − θ̄₂θ₂) exp(θ†Λθ) "
-    "= 1/(det Λ − Λ₁₁) ∫dθ₂ dθ̄₂ exp(−θ̄₂θ₂) exp(θ†Λθ) = (1/c) exp(θ̄₁ c θ₁), "
-    "where c = Λ₁₁ − Λ₁₂ (Λ₂₂ − 1)⁻¹ Λ₂₁",
+BIVARIATE.writes(
+    "c := Λ_11 − Λ_12 Λ_21/(Λ_22 − 1); (1/((1 − μ_2) det(Λ))) ∫dθ₂ dθ̄₂ (1 − θ̄₂θ₂) exp(θ†Λθ) "
+    "= (1/(det(Λ) − Λ_11)) ∫dθ₂ dθ̄₂ exp(−θ̄₂θ₂) exp(θ†Λθ) = (1/c) exp(θ̄₁ c θ₁)",
     _TWO,
 )
-def given_zero(m: Model) -> Chains:
-    (L11, L12), (L21, L22) = m.Lambda
-    c = L11 - L12 / (L22 - 1) * L21
-    yield (
-        m.integral((1 - m.number(1)) * m.weight, [1]) / (m.prob({1: 0}) * m.det_L),
-        m.integral(gr.exp(-m.number(1)) * m.weight, [1]) / (m.det_L - L11),
-        gr.exp(c * m.number(0)) / c,
-    )
 
 
 @BIVARIATE.states(

@@ -8,7 +8,6 @@ from math import factorial, prod
 
 import numpy as np
 import sympy as sp
-from numpy.typing import NDArray
 
 import grassmann as gr
 from binarydist.paper import PAPER_CORRELATIONS, PAPER_MEANS, PAPER_SIGMA
@@ -21,7 +20,7 @@ from binarydist.paper.identities.claims import (
     symbols,
     symbols_at,
 )
-from binarydist.paper.identities.models import Matrices, Model, observed, states
+from binarydist.paper.identities.models import Model, observed, states
 from binarydist.paper.identities.notation import G, Labels, det, diag, inv, matrix, sign
 from binarydist.paper.identities.statement import conditional_sigma
 from binarydist.variables import State, all_states
@@ -49,10 +48,7 @@ _UNROUNDED_SIGMA = (
 )
 
 
-@PROPERTIES.states("E[x_i] = Σ_ii", symbols(3), points(4, 5))
-def mean(m: Model) -> Chains:
-    for i in m.P:
-        yield m.prob({i: 1}), m.Sigma[i, i]
+PROPERTIES.writes("μ_i = Σ_ii", symbols(3), points(4, 5))
 
 
 @PROPERTIES.states("Cov[x_i x_j] = −Σ_ij Σ_ji", symbols(3), points(4, 5), label="covariance")
@@ -119,20 +115,16 @@ def flipped_distribution(m: Model, A: Labels, B: Labels) -> Chains:
         yield m.prob(event | {k: 1 - event[k] for k in B}), G(x, m.S_tilde(A, B))
 
 
-def lambda_tilde(m: Matrices, A: Labels, B: Labels) -> NDArray:
-    K = inv(m.L(B) - m.I(B))
-    return np.block(
-        [[m.L(A) - m.L(A, B) @ K @ m.L(B, A), -m.L(A, B) @ K], [K @ m.L(B, A), m.L(B) @ K]]
-    )
+SIGMA_TILDE = "Σ̃ := [[Σ_AA, −Σ_AB], [Σ_BA, I − Σ_BB]]; K := (Λ_BB − I)⁻¹; "
+LAMBDA_TILDE = "[[Λ_AA − Λ_AB K Λ_BA, −Λ_AB K], [K Λ_BA, Λ_BB K]]"
 
 
-@PROPERTIES.states(
-    "Σ̃⁻¹ = [Λ_AA − Λ_AB K Λ_BA, −Λ_AB K; K Λ_BA, Λ_BB K] ≡ Λ̃, where K = (Λ_BB − I)⁻¹",
+PROPERTIES.writes(
+    f"{SIGMA_TILDE}Λ̃ := {LAMBDA_TILDE}; Σ̃ Λ̃ = I",
     any_dimension(),
+    blocks="AB",
     label="flip_symmetry",
 )
-def flipped_precision(m: Matrices, A: Labels, B: Labels) -> Chains:
-    yield m.S_tilde(A, B) @ lambda_tilde(m, A, B), m.I(A + B)
 
 
 @PROPERTIES.states(

@@ -3,20 +3,19 @@
 from numpy.typing import NDArray
 
 from binarydist.paper.identities.claims import Chains, Section, any_dimension, points, symbols
-from binarydist.paper.identities.models import Matrices, Model, observed, states
+from binarydist.paper.identities.models import Model, observed, states
 from binarydist.paper.identities.notation import G, Labels, det, diag, inv
 
 RESULT = Section("II A. Statement of the result")
 
 
-@RESULT.states(
-    "p(x_A=1, x_B=0) = det(Λ_BB − I)/det Λ = det[Σ_AA, −Σ_AB; Σ_BA, I − Σ_BB]",
+joint = RESULT.writes(
+    "Pr = det(Λ_BB − I)/det(Λ) = det([[Σ_AA, −Σ_AB], [Σ_BA, I − Σ_BB]])",
     symbols(3),
     points(4, 5),
+    blocks="AB",
     label="joint_distribution_p",
 )
-def joint(m: Model, A: Labels, B: Labels) -> Chains:
-    yield m.prob(observed(A, B)), det(m.L(B) - m.I(B)) / m.det_L, det(m.S_tilde(A, B))
 
 
 @RESULT.states(
@@ -37,9 +36,9 @@ def marginal(m: Model, R: Labels, M: Labels) -> Chains:
         yield m.prob(event), G(x_R, m.S(R))
 
 
-@RESULT.states("Σ_RR = [Λ_RR − Λ_RM Λ_MM⁻¹ Λ_MR]⁻¹", any_dimension(), label="marginal_p")
-def marginal_matrix(m: Matrices, R: Labels, M: Labels) -> Chains:
-    yield m.S(R), inv(m.L(R) - m.L(R, M) @ inv(m.L(M)) @ m.L(M, R))
+RESULT.writes(
+    "Σ_RR = (Λ_RR − Λ_RM Λ_MM⁻¹ Λ_MR)⁻¹", any_dimension(), blocks="RM", label="marginal_p"
+)
 
 
 def conditional_sigma(m: Model, R: Labels, A: Labels, B: Labels) -> NDArray:
@@ -55,14 +54,13 @@ def conditional(m: Model, R: Labels, A: Labels, B: Labels) -> Chains:
         yield m.prob(event, given=observed(A, B)), G(x_R, Sigma)
 
 
-@RESULT.states(
-    "Σ_R|x_C ≡ Σ_RR − Σ_RC [Σ_CC − diag(1 − x_C)]⁻¹ Σ_CR = [Λ_RR − Λ_RB (Λ_BB − I)⁻¹ Λ_BR]⁻¹",
+RESULT.writes(
+    "Σ_RR − Σ_RC (Σ_CC − (I − diag(x_C)))⁻¹ Σ_CR = (Λ_RR − Λ_RB (Λ_BB − I)⁻¹ Λ_BR)⁻¹",
     symbols(3),
     points(4, 5, 6),
+    blocks="RAB",
     label="conditional_p",
 )
-def conditional_matrix(m: Model, R: Labels, A: Labels, B: Labels) -> Chains:
-    yield conditional_sigma(m, R, A, B), inv(m.L(R) - m.L(R, B) @ inv(m.L(B) - m.I(B)) @ m.L(B, R))
 
 
 @RESULT.states(

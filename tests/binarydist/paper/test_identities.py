@@ -9,7 +9,14 @@ import sympy as sp
 
 from binarydist.cli import main
 from binarydist.paper import identities
-from binarydist.paper.identities import SECTIONS, appendix_a, appendix_b, check_paper, statement
+from binarydist.paper.identities import (
+    SECTIONS,
+    appendix_a,
+    appendix_b,
+    check_paper,
+    properties,
+    statement,
+)
 from binarydist.paper.identities.claims import check, points, symbols
 from binarydist.paper.identities.models import Point
 from binarydist.paper.identities.notation import det, inv
@@ -30,7 +37,7 @@ def test_two_identities_are_refuted_each_beside_its_correction(report):
     for i in refuted:
         assert report.findings[i + 1].corrects == report.findings[i].formula
         assert report.findings[i + 1].status == "proved"
-    assert report.findings[refuted[1]].difference.endswith("A_11*A_22 + A_12*A_21")
+    assert report.findings[refuted[1]].difference.endswith("A11*A22 + A12*A21")
     assert report.ok
 
 
@@ -53,7 +60,10 @@ def test_every_identity_fails_when_a_member_is_changed():
             for *others, last in identity.chains(*arguments):
                 yield *others, 1 if isinstance(last, int) and last == 0 else doubled(last)
 
-        chains.__wrapped__ = identity.chains
+        if identity.chains is None:
+            start, _, last = identity.formula.rpartition(" = ")
+            formula = f"{start} = " + ("1" if last == "0" else f"2 * ({last})")
+            return replace(identity, formula=formula, methods=identity.methods[:1])
         return replace(identity, chains=chains, methods=identity.methods[:1])
 
     survivors = [
@@ -63,14 +73,19 @@ def test_every_identity_fails_when_a_member_is_changed():
 
 
 def test_an_identity_that_compares_nothing_is_undecided():
-    assert check(replace(appendix_b.even_exponent, methods=(symbols(1),))).status == "undecided"
+    assert check(replace(properties.covariance, methods=(symbols(1),))).status == "undecided"
 
 
 def test_what_is_proved_by_rewriting_holds_for_numbers():
-    general = [
-        each for each in IDENTITIES if each.chains.__annotations__["m"].__name__ == "Matrices"
-    ]
+    general = [x for x in IDENTITIES if not x.chains and x.methods[0].words == "any dimension"]
     assert {check(replace(each, methods=(points(4),))).status for each in general} == {"agrees"}
+
+
+def test_a_formula_is_tried_with_empty_blocks_too():
+    false_only_if_a_is_empty = "Pr = Pr + ∏_{j∈A} (Σ_jj − Σ_jj)"
+    identity = replace(statement.joint, formula=false_only_if_a_is_empty)
+    assert check(replace(identity, methods=(points(3),))).status == "agrees"
+    assert check(identity).status == "refuted"
 
 
 def test_the_notation_agrees_with_sympy():
