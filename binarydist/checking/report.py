@@ -4,14 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Final
 
 import sympy as sp
 
 from binarydist.numeric.display import aligned
 
 SUMS, COMPILED = "sums", "compiled"
-OTHER_FORMS = "compact", "determinant"
+OTHER_FORMS: Final = "compact", "determinant"
 _ROWS_SHOWN = {"joint": 32, "marginal": 12, "conditional": 16}
 _MISMATCHES_SHOWN, _FEW_MISMATCHES = 20, 5
 _LONGEST_FRACTION = 32

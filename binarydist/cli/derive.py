@@ -89,8 +89,9 @@ def _formulas(arguments: argparse.Namespace) -> str:
     if len(shown) > 1 and arguments.language in ("numpy", "c"):
         raise InputError(f"--{arguments.language} writes one function: --show one thing at a time")
     given = options.assignments(arguments.given)
-    parameter, form = arguments.parameter or "sigma", arguments.form or "compact"
-    model = SymbolicBinary(arguments.p, parameter, form=form).conditional(given)
+    model = SymbolicBinary(
+        arguments.p, arguments.parameter or "sigma", form=arguments.form or "compact"
+    ).conditional(given)
     if keep := options.listed(arguments.marginal):
         model = model.marginal(keep)
     parts = [Formulas.of(model, QUANTITIES[name], given) for name in shown]

@@ -12,14 +12,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
-from typing import ClassVar, Self
+from typing import ClassVar, Self, TypeAlias
 
 import sympy as sp
 
 import grassmann as gr
 
 # A function of one binary variable, as its values at 0 and at 1.
-Scalar = gr.Element | sp.Expr | int
+Scalar: TypeAlias = gr.Element | sp.Expr | int
 Function = tuple[Scalar, Scalar]
 ONE: Function = (1, 1)
 

@@ -1,4 +1,4 @@
-"""Exact arithmetic on arrays of even elements. Rational ones, real or complex, go to FLINT whole."""
+"""Exact arithmetic on arrays of even elements. Arrays of numbers go to FLINT whole."""
 
 from functools import reduce
 from math import factorial

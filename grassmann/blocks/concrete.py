@@ -37,7 +37,7 @@ def concrete(value: Any, values: Mapping[Any, Any]) -> Any:
     if not isinstance(value, sp.Expr):
         raise InputTypeError(f"expected a block expression, not {quote(value)}")
     known = Values(values, [value])
-    found = known.matrix(value) if value.is_Matrix else known.scalar(value)
+    found: Any = known.matrix(value) if value.is_Matrix else known.scalar(value)
     entries = [*found.flat] if value.is_Matrix else [found]
     if any(entry.soul for entry in entries):
         return found

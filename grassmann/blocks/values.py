@@ -108,7 +108,7 @@ class Values:
         if x.is_Add or x.is_Mul:
             return reduce(add if x.is_Add else mul, map(self._scalar, x.args))
         try:
-            return pow(*map(self._scalar, x.args)) if x.is_Pow else self._function(x)
+            return self._scalar(x.base) ** self._scalar(x.exp) if x.is_Pow else self._function(x)
         except SingularError:
             raise SingularError(f"{quote(x)} is not finite at these values") from None
 

@@ -71,7 +71,7 @@ def _exactly(f: Terms, stand_ins: Mapping[sp.Expr, sp.Symbol]) -> Terms:
         terms = (
             M * Element(x if x.is_Rational else stand_ins[x]) for x, M in by_eigenvalues(block)
         )
-        entries |= _placed(sum(terms), states)
+        entries |= _placed(reduce(np.add, terms), states)
     return basis.symbol(entries)
 
 

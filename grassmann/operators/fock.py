@@ -9,7 +9,7 @@ import sympy as sp
 
 from grassmann.algebra import printing
 from grassmann.algebra.effort import bounded
-from grassmann.algebra.element import Element, element_of, form_of, is_operand, quote, terms_of
+from grassmann.algebra.element import Element, element_of, is_operand, quote, terms_of
 from grassmann.algebra.extension import Cases, Extension
 from grassmann.algebra.monomials import mask_of, name_at, name_order, ordered_product
 from grassmann.algebra.names import Name
@@ -19,6 +19,7 @@ from grassmann.errors import InputError, InputTypeError, TooLargeError
 from grassmann.operators import symbols, wick
 from grassmann.operators.basis import Basis, Entries
 from grassmann.operators.exponential import exponential
+from grassmann.operators.printing import render, word_order
 
 MOST_MATRIX_MODES = 12
 _FEW_SQUARINGS = 5
@@ -57,7 +58,7 @@ class FockValue(Extension):
         for mask, value in f.by_mask.items():
             by_word[mask & own][mask] = value
         found = []
-        for word in sorted(map(symbols.normal_order, by_word), key=_rank):
+        for word in sorted(map(symbols.normal_order, by_word), key=word_order):
             mask, sign = ordered_product(word)
             coefficient = sign * element_of(
                 Terms(f.ring, by_word[mask]).strip(mask, from_right=True)
@@ -117,7 +118,8 @@ class FockValue(Extension):
         return self.of(linear(self._symbol), self._named)
 
     def cases(self, lhs: Any, rhs: Any) -> Cases:
-        return Cases([("", *(self._like(side, "compare")._symbol for side in (lhs, rhs)))])
+        left, right = (self._like(side, "compare")._symbol for side in (lhs, rhs))
+        return Cases([("", left, right)])
 
     def __add__(self, other: Any) -> Self:
         if not _is_value(other):
@@ -179,32 +181,21 @@ class FockValue(Extension):
         return _unpickle, (type(self), terms, sorted(spelled(a)[0] for a in self._named))
 
     def __repr__(self) -> str:
-        return self._render(printing.UNICODE, self._frames[0])
+        return render(self._symbol, printing.UNICODE, self._frames[0])
 
     def to_ascii(self) -> str:
         """The text form with names spelled out: `dagger(a)*a` for a†a."""
-        return self._render(printing.ASCII, self._frames[1])
+        return render(self._symbol, printing.ASCII, self._frames[1])
 
     def to_latex(self) -> str:
         """LaTeX for math mode."""
-        return self._render(printing.LATEX, self._frames[2])
+        return render(self._symbol, printing.LATEX, self._frames[2])
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.to_latex()}$"
 
     def _latex(self, printer: object) -> str:
         return self.to_latex()
-
-    def _render(self, style: printing.Style, frame: str) -> str:
-        try:
-            text = _in_normal_order(terms_of(self._symbol), style)
-        except TooLargeError:  # It is an exponential, and can be shown as one.
-            text = printing.render(form_of(self._symbol), style)
-        if frame == "{}" or text == "0":
-            return text
-        is_bare = text.replace("*", "").replace("†", "").isalpha()
-        inner = "" if text == "1" else text if is_bare else style.brackets.format(text)
-        return frame.format(inner).strip()
 
     def _modes(self) -> frozenset[int]:
         return self._named.union(symbols.modes_in(terms_of(self._symbol).support()))
@@ -330,20 +321,6 @@ def _check_growth(f: Terms) -> None:
     """Refuse coefficients that a few more squarings would take past the memory allowed."""
     for value in f.by_mask.values():
         f.ring.check_power(value, 10_000 if f.is_numeric() else 2**_FEW_SQUARINGS)
-
-
-def _in_normal_order(f: Terms, style: printing.Style) -> str:
-    terms = []
-    for mask in f.by_mask:
-        order = symbols.normal_order(mask)
-        coefficient = ordered_product(order)[1] * f.coefficient(mask)
-        shown = printing.render_term(coefficient, [*map(name_at, order)], style)
-        terms.append((_rank([*filter(symbols.is_mode, order)]), _rank(order), shown))
-    return printing.join_terms(shown for *_, shown in sorted(terms))
-
-
-def _rank(word: list[int]) -> tuple[object, ...]:
-    return len(word), [name_order(position) for position in word]
 
 
 def _unpickle(

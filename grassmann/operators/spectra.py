@@ -42,10 +42,7 @@ def by_eigenvalues(M: NDArray) -> Iterator[tuple[sp.Expr, NDArray]]:
         powers.append(powers[-1] @ M)
     weights = inverse(np.array(system, dtype=object), "the system of this operator's eigenvalues")
     for (q, i, j), row in zip(basis, weights, strict=True):
-        yield (
-            s**j * _over_roots(q, i, s),
-            sum(power * w for power, w in zip(powers, row, strict=True)),
-        )
+        yield s**j * _over_roots(q, i, s), np.tensordot(row, np.array(powers), 1)
 
 
 def by_squaring(M: NDArray) -> NDArray:
@@ -64,7 +61,7 @@ def by_squaring(M: NDArray) -> NDArray:
 
 
 def _squared_series(M: NDArray, one: NDArray, body: NDArray, more_terms: int) -> NDArray:
-    squarings = ceil(log2(max(1, np.linalg.norm(body, 1))))
+    squarings = ceil(log2(max(1.0, float(np.linalg.norm(body, 1)))))
     share, result = M * 0.5**squarings, one
     for k in range(_TAYLOR_TERMS + more_terms, 0, -1):
         result = one + share @ result / k
@@ -95,7 +92,7 @@ def _eigenvalue_polynomials(body: sp.Matrix) -> list[sp.Poly]:
 
 
 def _identity(size: int) -> NDArray:
-    return np.frompyfunc(Element, 1, 1)(np.eye(size, dtype=int))
+    return np.asarray(np.frompyfunc(Element, 1, 1)(np.eye(size, dtype=int)))
 
 
 def _value_at(q: sp.Poly, M: NDArray) -> NDArray:

@@ -12,7 +12,7 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from grassmann.algebra.monomials import crossings_as_left, union
-from grassmann.algebra.rings import FLOATS, RATIONALS
+from grassmann.algebra.rings import FLOATS, RATIONALS, Coefficients
 from grassmann.algebra.rings.numbers import INEXACT
 from grassmann.algebra.terms import Terms
 from grassmann.algebra.wide import Numbering
@@ -73,7 +73,7 @@ def _stack(side: Sequence[Terms], masks: list[int], scale: int | None) -> NDArra
     return array
 
 
-def _merged(products: NDArray, us: list[int], vs: list[int]) -> dict[int, float | complex]:
+def _merged(products: NDArray, us: list[int], vs: list[int]) -> Coefficients:
     """Σ products[i, j]·us[i]·vs[j], by monomial."""
     numbering = Numbering(union(us) | union(vs))
     narrow = [*map(numbering.narrow, us)]

@@ -111,11 +111,10 @@ def _swaps(terms: list[Term]) -> Iterator[tuple[str, list[Term]]]:
     """Mend the first term that is out of order, until none is."""
     done = 0
     for _ in range(MOST_SWAPS):
-        while done < len(terms) and not (found := _mended(terms[done])):
-            done += 1
-        if done == len(terms):
+        found = next(((k, x) for k in range(done, len(terms)) if (x := _mended(terms[k]))), None)
+        if found is None:
             return
-        rule, replacement = found
+        done, (rule, replacement) = found
         terms = [*terms[:done], *replacement, *terms[done + 1 :]]
         yield rule, terms
     raise TooLargeError(f"this is too large to explain: it takes over {MOST_SWAPS} swaps")

@@ -135,6 +135,7 @@ def _verdicts(identity: Identity, method: Method) -> Iterator[tuple[Matrices, Ve
 
 
 def _in_split(identity: Identity, model: Any, split: list[Any]) -> Iterator[Verdict]:
+    sides: Iterator[tuple[Any, Any]]
     if identity.chains:
         sides = (link for chain in identity.chains(model, *split) for link in pairwise(chain))
     elif isinstance(model, Blocks):

@@ -27,8 +27,8 @@ class Spelling(NamedTuple):
         return f"{head}({about}{self.bar + conditions if conditions else ''})"
 
 
-# A function's name, its arguments and a condition. It is empty where an entry repeats another.
-Label = tuple[str, ...]
+# A function's name, its arguments and a condition. It is None where an entry repeats another.
+Label = tuple[str, str, str] | None
 Labels = Callable[[list[str], Spelling], Iterator[Label]]
 
 
@@ -65,7 +65,7 @@ def _pairs(head: str, gap: int | None = None, *, rest_is_1: bool = False) -> Lab
             for j, second in enumerate(names):
                 rest = {name: 1 for name in names if rest_is_1 and name not in (first, second)}
                 is_shown = gap is None or j - i >= min(gap, len(names) - 1)
-                yield (head, f"{first}, {second}", spelling.event(rest)) if is_shown else ()
+                yield (head, f"{first}, {second}", spelling.event(rest)) if is_shown else None
 
     return labels
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from math import comb
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import sympy as sp
 
@@ -151,7 +151,7 @@ class Absorbed:
             {}
         )
 
-    def _changed(self, i: int, **changes: object) -> Self:
+    def _changed(self, i: int, **changes: Any) -> Self:
         variables = list(self.variables)
         variables[self.kept[i]] = variables[self.kept[i]]._replace(**changes)
         return replace(self, variables=tuple(variables))
