@@ -15,6 +15,7 @@ from binarydist.files.cells import (
     nearest_float,
     quoted,
 )
+from binarydist.files.columns.covariates import UNTICKED
 from binarydist.files.columns.labels import family
 from binarydist.files.columns.ticks import BLANK, tick_bit
 from binarydist.numeric.regression import Regression
@@ -66,7 +67,7 @@ def _covariate(name: str, label: str, levels: tuple[str, ...] | None) -> float |
             raise InputError(f"--given: {name!r} must be a number, not {label!r}")
         return number
     for level in sorted(levels, key=lambda level: level != label):
-        if folded(level) == folded(label):
+        if folded(level) == folded(label or UNTICKED):
             return level
     raise InputError(
         f"--given: {name!r} must be one of {listing(map(quoted, levels))}, not {label!r}"

@@ -32,6 +32,7 @@ _REPORTED = (
     "interrupted",
     "prior",
     "cautions",
+    "undetermined",
 )
 
 
@@ -56,6 +57,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="extend",
         nargs="+",
         help="columns of numbers or categories that the variables depend on",
+    )
+    parser.add_argument(
+        "--categories",
+        metavar="COLUMN",
+        action="extend",
+        nargs="+",
+        help="covariates whose numbers are codes of categories, and not amounts",
     )
     options.add_seed(parser)
     options.add_plot(parser)
@@ -87,7 +95,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--validation is for a mixture: add --components")
     streams.check_paths([arguments.data, arguments.validation], [arguments.output, arguments.plot])
     panels.check(arguments.plot)
-    if arguments.covariates and arguments.plot is not None:
+    if (arguments.covariates or arguments.categories) and arguments.plot is not None:
         raise InputError("--plot cannot go with --covariates: use show with --given and --plot")
     table = options.table_from(arguments.data, arguments)
     try:

@@ -99,6 +99,11 @@ def listing(items: Iterable[object], most: int = _SHOWN) -> str:
     return ", ".join(shown[:most]) + rest
 
 
+def with_value(option: str, words: list[str]) -> str:
+    """An option with its value, as Python takes it. The command line respells this."""
+    return f"{option}={words[0] if len(words) == 1 else words!r}"
+
+
 def counted(noun: str, items: Iterable[object]) -> str:
     """Such as ``line 3`` or ``lines 3, 7``."""
     items = list(items)

@@ -39,6 +39,12 @@ def frame_grid(frame: Any) -> tuple[Grid, bool]:
     return Grid.of(enumerate(chain(header, rows), 1)), bool(header)
 
 
+def categorical_names(source: Any) -> set[str]:
+    """The columns that pandas holds as categories, which their text would not show."""
+    columns = _columns(source) if is_frame(source) else []
+    return {str(name) for name, own in columns if hasattr(getattr(own, "dtype", 0), "categories")}
+
+
 def _columns(frame: Any) -> list[tuple[Any, Any]]:
     if hasattr(frame, "items"):
         return list(frame.items())

@@ -5,22 +5,20 @@ is judged against the rows below it. One that is in doubt counts as data, where 
 ends in an error and not in a lost row.
 """
 
-import re
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from binarydist.errors import InputError
 from binarydist.files.cells import TOTAL, counted, folded, is_number, meaning, quoted
 from binarydist.files.columns.labels import TICKS, family
+from binarydist.files.exports import survey_header
 from binarydist.files.grid import Grid
 
 _MOST_TITLE_ROWS = 50
 _ROWS_COMPARED = 200
-_IMPORT_CODE = re.compile(r"""\{\s*["']ImportId["']""")
 
 
 @dataclass(frozen=True)
@@ -45,13 +43,9 @@ def header_and_body(
     filled = np.flatnonzero(grid.cells.any(axis=1))
     if not len(filled):
         raise InputError("the file is empty")
-    if header is not False and (start := _after_survey_headers(grid, filled[:4])):
-        lines = counted("line", grid.lines[filled[1:start]])
-        notes.append(f"skipped {lines} below the header: question texts and import codes")
-        return grid.row(filled[0]), grid.take(slice(filled[start - 1] + 1, None))
+    if header is not False and (export := survey_header(grid, filled, notes)):
+        return export
     sample = grid.take(filled[:_ROWS_COMPARED])
-    if header is None and _names_its_ticks(sample):
-        header = True
     width = _width(sample)
     margin = int(sample.cells.any(axis=0).argmax())
     above = _rows_above_data(sample, width, expected, missing)
@@ -72,25 +66,11 @@ def header_and_body(
         # With no title, a first row of bare separators is as much data as any other.
         return None, grid.take(slice(filled[start] if start else 0, None))
     names = sample.row(chosen)
-    if header is None and any(is_number(name) or folded(name) in ("yes", "no") for name in names):
+    recurs = (sample.cells[chosen + 1 :] == sample.cells[chosen])[:, sample.cells[chosen] > 0].any()
+    has_values = any(is_number(name) or folded(name) in ("yes", "no") for name in names)
+    if header is None and (recurs or has_values):
         notes.append(f"line {sample.lines[chosen]} was read as the header; see the option header")
     return names, grid.take(slice(filled[chosen] + 1, None))
-
-
-def _after_survey_headers(grid: Grid, first_rows: NDArray[np.intp]) -> int:
-    """How many rows of names, questions and {"ImportId": …} a Qualtrics export begins with."""
-    for count, i in enumerate(first_rows[1:], 2):
-        cells = grid.row(i)
-        if 2 * sum(bool(_IMPORT_CODE.match(cell)) for cell in cells) > len(cells):
-            return count
-    return 0
-
-
-def _names_its_ticks(sample: Grid) -> bool:
-    """Whether each box, where it is ticked, holds the name of its column, as some forms write."""
-    top, below = sample.cells[0], sample.cells[1:]
-    are_names = top.all() and len(set(top)) == len(top) > 1
-    return bool(are_names and ((below == top) | (below == 0)).all() and not below.all())
 
 
 def _width(sample: Grid) -> int:
@@ -105,7 +85,7 @@ def _rows_above_data(
     """The rows before the first that is plainly data."""
     meaning_of = cache(lambda word: meaning(sample.words[word]))
     columns = [[meaning_of(word) for word in column] for column in sample.cells.T.tolist()]
-    rows = []
+    rows: list[_Row] = []
     for i in range(min(len(sample), _MOST_TITLE_ROWS)):
         cells = sample.row(i)
         verdicts = [
@@ -117,10 +97,26 @@ def _rows_above_data(
         numbers_columns = _is_numbering(cells) and (foreign or not cells[0])
         if _names_found(cells, expected) or (numbers_columns and _may_number(cells, columns, i)):
             alike, foreign = 0, len(cells)
+        is_first = not any(2 * row.filled > width for row in rows)
+        if is_first and _heads_boxes([column[i:] for column in columns[:width]], alike):
+            alike, foreign = 0, len(cells)
         if alike and alike >= foreign and sample.widths[i] >= width:
             break
         rows.append(_Row(int(sample.lines[i]), cells, int(sample.widths[i]), alike, foreign))
     return rows
+
+
+def _heads_boxes(columns: list[list[str]], alike: int) -> bool:
+    """Whether the top row names tick boxes that hold the text of their choice, as forms write.
+
+    The name may be that text too, so it looks like a row in which every box is ticked.
+    """
+    boxes = [column for column in columns if any(column) and len(set(column[1:]) - {""}) < 2]
+    marks = {max(below, default="") or top for top, *below in boxes}
+    if len(marks) < max(len(boxes), 2) or all(map(all, boxes)):
+        return False
+    are_words = all(top and not family(top) and not is_number(top) for top, *_ in boxes)
+    return are_words and alike == sum(top in below for top, *below in boxes)
 
 
 def _belongs(cell: str, below: list[str]) -> bool | None:
@@ -240,7 +236,7 @@ def data_rows(
     # Bare separators are a row of missing values; so is a blank line, in a single column.
     bare = is_empty & ((body.widths > 1) | is_single)
     if is_single:
-        bare[end:] &= body.widths[end:] > 0
+        bare[end:] &= (body.widths[end:] > 0) | has_ticks
         bare[: 0 if names else int(np.argmin(is_empty))] = False
     kept = bare & (empty_rows != "skip")
     if empty_rows is None:

@@ -6,12 +6,12 @@ from typing import Any, Literal, Protocol
 
 from binarydist.atomic import FilePath
 from binarydist.errors import InputError, InputTypeError
-from binarydist.files.cells import MISSING, folded
+from binarydist.files.cells import MISSING
 from binarydist.files.columns import choice, roles
 from binarydist.files.columns.coding import code_columns
 from binarydist.files.columns.column import Column
-from binarydist.files.columns.covariates import read_covariate
-from binarydist.files.frames import frame_grid, is_frame
+from binarydist.files.columns.covariates import UNTICKED, Hints, covariate_values
+from binarydist.files.frames import categorical_names, frame_grid, is_frame
 from binarydist.files.grid import Grid, line_numbers, split, without_wrapping
 from binarydist.files.layout import data_rows, header_and_body, refuse_empty_tail
 from binarydist.files.shapes import explaining_shape, refuse_items_as_variable
@@ -34,6 +34,7 @@ def read_table(
     *,
     columns: Columns = (),
     covariates: Columns = (),
+    categories: Columns = (),
     blank: str | Iterable[str] | None = None,
     like: Named | None = None,
     header: bool | None = None,
@@ -55,6 +56,7 @@ def read_table(
 
     columns: the variables, if they are not all the columns.
     covariates: columns of numbers or categories that the variables may depend on.
+    categories: covariates whose numbers are codes of categories, and not amounts.
     blank: "no" for tick boxes, or "missing"; ``"columns=no"`` for some columns alone.
     like: a model or a table, whose names, codings and covariates the file is read by.
     header: whether the columns have names above them.
@@ -69,10 +71,11 @@ def read_table(
     wanted = choice.Wanted(
         names=expected,
         codings=dict(getattr(like, "codings", {})),
-        categorical=_covariate_kinds(like),
+        levels=_covariate_levels(like),
         columns=_texts(columns),
         ignored=_texts(ignore_columns),
         covariates=_texts(covariates),
+        categories=_texts(categories),
         weights=weights,
         ones=_texts(ones),
         missing=_texts(missing),
@@ -96,13 +99,14 @@ def read_table(
             values, codings = code_columns(choice.said_of(role, names, wanted), notes)
             if not (expected or wanted.columns) and role.others:
                 refuse_items_as_variable(grid, names)
+        hints = choice.covariate_hints(role, wanted, categorical_names(path))
         return Table(
             values,
             names,
             None if role.counts is None else roles.read_weights(role.counts, values),
             dict(zip(names, codings, strict=True)),
             _other_columns(role.others, names),
-            covariates=_covariates(role.covariates, wanted.categorical, notes),
+            covariates=covariate_values(hints, wanted.levels, notes),
             notes=tuple(notes),
             _read_like=wanted.codings,
         )
@@ -119,13 +123,16 @@ def read_covariates(
     sheet: str | None = None,
 ) -> dict[str, Any]:
     """A model's covariates, from a file that need not hold its variables."""
-    kinds = _covariate_kinds(like)
+    levels = _covariate_levels(like)
     with naming(path):
         grid, merged = _grid(path, separator, encoding, sheet, line_numbers(ignore_lines), notes)
-        titles, body = header_and_body(grid, True, list(kinds), MISSING, notes)
-        rows = data_rows(with_merged_filled(body, merged, notes), titles, "skip", False, notes)
+        titles, body = header_and_body(grid, True, list(levels), MISSING, notes)
+        has_ticks = all(UNTICKED in own for own in levels.values())  # then a row may be empty
+        body, empty_rows = with_merged_filled(body, merged, notes), None if has_ticks else "skip"
+        rows = data_rows(body, titles, empty_rows, has_ticks, notes)
         columns = roles.columns_of(rows, titles, MISSING, notes)
-        return _covariates(choice.covariate_columns(columns, [], kinds), kinds, notes)
+        chosen = choice.covariate_columns(columns, [], levels)
+        return covariate_values(dict.fromkeys(chosen, Hints()), levels, notes)
 
 
 def _check_options(like: Any, header: Any, empty_rows: Any) -> None:
@@ -186,21 +193,15 @@ def _roles(
     return role
 
 
-def _covariate_kinds(like: Any) -> dict[str, bool]:
-    """For each covariate of a model or a table, whether it is categorical."""
+def _covariate_levels(like: Any) -> dict[str, Sequence[str]]:
+    """For each covariate of a model or a table, its levels, or none if it holds numbers."""
     known: Any = getattr(like, "covariates", {})
     if isinstance(known, Mapping):
-        return {name: column.dtype == object for name, column in known.items()}
-    return {name: name in known.levels for name in known.names}
-
-
-def _covariates(columns: list[Column], kinds: dict[str, bool], notes: list[str]) -> dict[str, Any]:
-    known = {folded(name): name for name in kinds}
-    names = [known.get(folded(c.name), c.name) or str(c) for c in columns]
-    return {
-        name: read_covariate(column, kinds.get(name), notes)
-        for name, column in zip(names, columns, strict=True)
-    }
+        return {
+            name: sorted(set(column) - {None}) if column.dtype == object else ()
+            for name, column in known.items()
+        }
+    return {name: known.levels.get(name, ()) for name in known.names}
 
 
 def _other_columns(columns: list[Column], names: Sequence[str]) -> dict[str, tuple[str, ...]]:

@@ -49,7 +49,7 @@ def naming(path: FilePath) -> Iterator[None]:
 def read_bytes(path: FilePath) -> bytes:
     """The content of a file, or of standard input for ``-``, unpacked if it is compressed."""
     try:
-        if path == "-":
+        if isinstance(path, str) and path == "-":
             data = sys.stdin.buffer.read(MAX_BYTES + 1)
         else:
             with checked_path(path).open("rb") as file:

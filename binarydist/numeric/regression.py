@@ -1,7 +1,7 @@
 """A distribution that covariates tilt: a multivariate logistic regression."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from copy import copy
 from typing import Any
 
@@ -137,6 +137,7 @@ class Regression(Model):
         return self._base._saved_numbers() | own
 
     def _design(self, Z: Any) -> tuple[Floats, bool]:
+        Z = _covariates_in(Z) or Z
         if Z is None:
             names = ", ".join(self._covariates.names)
             raise InputError(f"this model depends on covariates ({names}): pass them as Z")
@@ -144,7 +145,7 @@ class Regression(Model):
 
     def _paired(self, X: Any, Z: Any) -> tuple[Rows, Floats, bool]:
         """The rows, their design, and whether there is but one. One x or one z goes with all."""
-        rows, (design, one_z) = self._rows(X), self._design(Z)
+        rows, (design, one_z) = self._rows(X), self._design(_covariates_in(X) if Z is None else Z)
         if not rows.single and not one_z:
             check_aligned(X, Z)
             if rows.n != len(design):
@@ -182,6 +183,12 @@ class Regression(Model):
         logs[partial] = fields.log_mean_weight(parameter, agreeing[partial])
         logs -= fields.log_mean_weight(parameter, fields.log_weights(h))
         return np.where((codes == MISSING).all(axis=1), 0.0, np.minimum(logs, 0))
+
+
+def _covariates_in(table: Any) -> Mapping[str, Any] | None:
+    """Those that a table from `read_table` brings with it."""
+    own = getattr(table, "covariates", None)
+    return own if isinstance(own, Mapping) and own else None
 
 
 def _checked_coefficients(coefficients: Any, p: int) -> Floats:

@@ -1,6 +1,6 @@
 """Apply the options that are about columns: which are variables, and how each is coded."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from binarydist.files.cells import counted, folded, is_number, listing, meaning,
 from binarydist.files.columns import roles
 from binarydist.files.columns.coding import Said
 from binarydist.files.columns.column import Column
+from binarydist.files.columns.covariates import Hints
 from binarydist.files.columns.selection import find, named, scoped, select
 from binarydist.files.columns.ticks import BLANK
 from binarydist.variables import Coding
@@ -19,10 +20,11 @@ class Wanted(NamedTuple):
 
     names: Sequence[str]
     codings: dict[str, Coding]
-    categorical: dict[str, bool]  # for each covariate
+    levels: dict[str, Sequence[str]]  # for each covariate; none if it holds numbers
     columns: list[str]
     ignored: list[str]
     covariates: list[str]
+    categories: list[str]
     weights: str | int | None
     ones: list[str]
     missing: list[str]
@@ -44,11 +46,11 @@ class Roles(NamedTuple):
 
 def assign_roles(columns: list[Column], wanted: Wanted, notes: list[str]) -> Roles:
     columns = _with_own_marks(columns, wanted.missing)
-    covariates = covariate_columns(columns, wanted.covariates, wanted.categorical)
+    covariates = covariate_columns(columns, [*wanted.covariates, *wanted.categories], wanted.levels)
     left_out = {*select(columns, wanted.ignored, "ignore_columns"), *covariates}
     rest = [column for column in columns if column not in left_out]
     if wanted.weights is None:
-        taken = set(map(folded, [*wanted.names, *wanted.columns]))
+        taken = set(map(folded, [*wanted.names, *",".join(wanted.columns).split(",")]))
         counts = roles.count_column([c for c in rest if folded(c.name) not in taken], notes)
     else:
         counts = find(columns, wanted.weights, "weights")
@@ -86,6 +88,16 @@ def said_of(role: Roles, names: Sequence[str], wanted: Wanted) -> dict[Column, S
     return {
         column: Said(wanted.codings.get(name), ones[column], blank.get(column))
         for name, column in zip(names, role.variables, strict=True)
+    }
+
+
+def covariate_hints(role: Roles, wanted: Wanted, categorical: Set[str]) -> dict[Column, Hints]:
+    """`categorical` are the names of the columns that a data frame holds as categories."""
+    columns = [*role.variables, *role.others]
+    coded = select(columns, wanted.categories, "categories")
+    blank = _blank_by_column(columns, wanted.blank)
+    return {
+        c: Hints(c in coded or c.name in categorical, blank.get(c) == "no") for c in role.covariates
     }
 
 

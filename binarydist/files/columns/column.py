@@ -1,14 +1,21 @@
 """One column of a table, with what a message needs to point at a cell of it."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Set
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
-from binarydist.files.cells import folded, quoted
+from binarydist.errors import InputError
+from binarydist.files.cells import folded, meaning, quoted
 from binarydist.files.grid import Grid
+
+_SPREADSHEET_ERROR = re.compile(r"#[a-z/0]+[!?]|#+")
+_MOST_SPELLINGS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +50,31 @@ class Column:
         """The distinct texts, in the order of `counts`."""
         return [self.body.words[word] for word in self.counts]
 
+    @cached_property
+    def meanings(self) -> dict[str, str]:
+        """What the first labels mean, commonest first, each with a spelling from the file."""
+        counts: Counter[str] = Counter()
+        spellings: dict[str, str] = {}
+        labels = zip(self.labels, self.counts.values(), strict=True)
+        for label, n in islice(labels, _MOST_SPELLINGS):
+            key = meaning(label)
+            if _SPREADSHEET_ERROR.fullmatch(key):
+                raise InputError(
+                    f"{self.locate(label)} is a spreadsheet's error; mend it, or list it in the "
+                    "option missing"
+                )
+            counts[key] += n
+            spellings.setdefault(key, label)
+        return {key: spellings[key] for key, _ in counts.most_common()}
+
     @property
     def blanks(self) -> int:
         return len(self.cells) - int(np.count_nonzero(self.cells))
+
+    @property
+    def gaps(self) -> int:
+        """How many cells are blank, or have another mark of a missing value."""
+        return len(self.cells) - sum(self.counts.values())
 
     @property
     def labels_every_row(self) -> bool:

@@ -13,7 +13,8 @@ OPPOSITES = [
     *[("absent", "present"), ("negative", "positive"), ("neg", "pos"), ("fail", "pass")],
     *[("nein", "ja"), ("nee", "ja"), ("nej", "ja"), ("n", "j"), ("non", "oui"), ("no", "si")],
     *[("no", "sí"), ("no", "sì"), ("não", "sim"), ("нет", "да"), ("否", "是")],
-    *[("falsch", "wahr"), ("faux", "vrai"), ("off", "on")],
+    *[("falsch", "wahr"), ("faux", "vrai"), ("off", "on"), ("☐", "☑"), ("☐", "☒")],
+    *[("unchecked", "checked"), ("not selected", "selected"), ("not mentioned", "mentioned")],
 ]
 TICKS = frozenset({"x", "×", "✓", "✔", "✔\ufe0f", "☑", "☒", "✅", "√", "•", "*", "checked"}) | {
     one for _, one in STANDARD

@@ -29,10 +29,12 @@ def find(columns: Sequence[Column], wanted: str | int, option: str) -> Column:
 
 
 def select(columns: Sequence[Column], items: Iterable[str], option: str) -> list[Column]:
-    """The columns that these names, numbers, ranges and patterns give, in that order."""
+    """The columns that these names, numbers, ranges, patterns and lists of them give, in order."""
     chosen: list[Column] = []
     for item in items:
         found = [] if _called(columns, item) else _range(columns, item) or _like(columns, item)
+        if not found and "," in item and not _called(columns, item):
+            found = select(columns, filter(None, map(str.strip, item.split(","))), option)
         chosen += found or [find(columns, item, option)]
     return list(dict.fromkeys(chosen))
 

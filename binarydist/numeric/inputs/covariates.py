@@ -18,6 +18,7 @@ from binarydist.variables import Variables, is_reordering
 
 MOST_LEVELS = 500
 _LEVELS_SHOWN = 12
+_MOST_CODES = 12  # in a series of texts; more are likelier amounts that pandas did not convert
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,6 +201,12 @@ def _levels(name: str, column: Any) -> tuple[str, ...] | None:
         raise TooLargeError(
             f"the covariate {name!r} has {len(seen)} levels, and the limit is {MOST_LEVELS}: "
             "if it holds amounts, pass them as numbers"
+        )
+    is_text_series = order is None and hasattr(column, "index") and hasattr(column, "dtype")
+    if is_text_series and len(seen) > _MOST_CODES and np.isfinite([*map(_parsed, seen)]).all():
+        raise InputError(
+            f"the covariate {name!r} holds {len(seen)} different numbers as text: use "
+            'astype(float) if they are amounts, or astype("category") if they are codes'
         )
     if not seen:
         return None  # it is refused as a column of missing numbers

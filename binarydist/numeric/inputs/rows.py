@@ -69,7 +69,7 @@ class Rows:
             self.variables = variables or Variables.named(len(labels), map(str, labels))
             self._columns = [_array(X[label]) for label in self.variables.matched(labels)]
             if codings is not None:
-                in_frame = hasattr(X, "columns") and hasattr(X, "dtypes")
+                in_frame = hasattr(X, "dtypes")  # or one row of a frame
                 self._columns = [
                     decoded(column, name, codings.get(name, PLAIN), in_frame=in_frame)
                     for name, column in zip(self.variables.names, self._columns, strict=True)

@@ -41,7 +41,7 @@ sys.exit("numpy" in sys.modules)"""
 @pytest.mark.parametrize("name", ["fit", "show", "score", "impute"])
 def test_every_option_of_the_reader_has_a_flag(command, name):
     usage = command(f"{name} --help").out
-    from_the_model = {"like"} if name == "fit" else {"like", "covariates"}
+    from_the_model = {"like"} if name == "fit" else {"like", "covariates", "categories"}
     for option in set(inspect.signature(bd.read_table).parameters) - {"path", *from_the_model}:
         flag = f"--{option.replace('_', '-')}"
         assert options.with_flags(f"see the option {option}") == f"see the option {flag}"

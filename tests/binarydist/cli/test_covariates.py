@@ -103,3 +103,26 @@ def test_the_prior_keeps_an_unseen_state_possible(command):
     assert "--prior auto" in command("fit - --seed 0", rows).err
     assert "warning" not in command("fit - --seed 0 --prior auto -o m.json", rows).err
     assert bd.load("m.json").logpmf([1, 1]) > -8
+
+
+def test_codes_and_tick_boxes_as_covariates(command):
+    # The odds of ill are 1/2, times 4 at site 2, and times 2 where the box is ticked.
+    rows = [
+        f"{ill},{site},{box},{10 * odds * (2 if box else 1) if ill else 20}"
+        for site, odds in ((1, 1), (2, 4), (3, 1))
+        for box in ("", "x")
+        for ill in (0, 1)
+    ]
+    data = "\n".join(["ill,site,box,count", *rows])
+    line = "fit - --method independent --blank no -o m.json --json --covariates box"
+    assert "--categories site" in command(f"{line} site", data).err
+    facts = command(f"{line} --categories site", data).json
+    assert facts["terms"] == ["box=x", "site=2", "site=3"]
+    assert np.exp(facts["coefficients"]).ravel() == pytest.approx([2, 4, 1], rel=1e-4)
+    at = command("show m.json --json --given site=2 box=").json
+    assert at["mean"] == pytest.approx([2 / 3], rel=1e-4)
+
+
+def test_json_says_what_the_data_leave_open(command):
+    facts = command("fit - --json --starts 1", "a,b,count\n0,,50\n1,,50\n,0,50\n,1,50").json
+    assert "never seen together" in facts["undetermined"][0]

@@ -1,5 +1,7 @@
 import pytest
 
+import binarydist as bd
+
 
 @pytest.fixture
 def saved(tmp_path):
@@ -11,3 +13,8 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def read(saved):
+    return lambda text, **options: bd.read_table(saved(text.replace(" / ", "\n")), **options)

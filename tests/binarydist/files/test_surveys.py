@@ -13,11 +13,6 @@ TICKS = "id,a,b,c / 1,1,, / 2,,1,1 / 3,1,1, / 4,,,1 / 5,1,, / 6,,,"
 TICKED = [[1, 0, 0], [0, 1, 1], [1, 1, 0], [0, 0, 1], [1, 0, 0], [0, 0, 0]]
 
 
-@pytest.fixture
-def read(saved):
-    return lambda text, **options: bd.read_table(saved(text.replace(" / ", "\n")), **options)
-
-
 def model_with(**codings):
     model = bd.GrassmannBinary(np.eye(len(codings)) / 2, list(codings))
     model.codings = codings
@@ -208,28 +203,93 @@ def test_a_variable_may_be_called_total(saved):
     assert bd.read_matrix(saved(",a,total\na,0.5,0.1\ntotal,0.2,0.6")).names == ("a", "total")
 
 
-def test_covariates_are_numbers_or_categories(read):
-    text = "age;town;ill / 9;Oslo;1 / 41,5;oslo;9 / NA;Bergen;0 / 7;;1 / 1e2;Oslo;0"
-    table = read(text, covariates=["age", "town"], missing="ill=9")
-    assert_array_equal(table["ill"], [1, nan, 0, 1, 0])
-    assert_array_equal(table.covariates["age"], [9, 41.5, nan, 7, 100])
-    assert table.covariates["town"].tolist() == ["Oslo", "Oslo", "Bergen", None, "Oslo"]
-    later = read("ILL,Town,Age / 1,7,3", like=table)
-    assert {name: column.tolist() for name, column in later.covariates.items()} == {
-        "age": [3],
-        "town": ["7"],
-    }
+DRINKS = "Tea,, / ,Coffee,Milk / Tea,Coffee, / ,,Milk / Tea,, / ,,"
+
+
+def numbered(rows, label="{}"):
+    return " / ".join(f"{label.format(k)},{row}" for k, row in enumerate(rows.split(" / "), 101))
 
 
 @pytest.mark.parametrize(
-    ("last", "cause"), [("unknown", "not a number"), ("1,200", "thousands"), ("1e999", "finite")]
+    "text",
+    [
+        f"id,Tea,Coffee,Milk / {numbered(DRINKS)}",
+        f"name,Tea,Coffee,Milk / {numbered(DRINKS, 'p{}')}",
+        f",Tea,Coffee,Milk / {numbered(DRINKS)}",
+        f"Drinks,,, / id,Tea,Coffee,Milk / {numbered(DRINKS)}",
+        f"Respondent ID,What do you drink?,, / ,Tea,Coffee,Milk / {numbered(DRINKS)}",
+        f"id,What do you drink?,, / ,Tea,Coffee,Milk / {numbered(DRINKS)}",
+    ],
 )
-def test_a_covariate_in_doubt_is_refused(read, last, cause):
-    rows = " / ".join(f"{age};{age % 2}" for age in range(20, 26))
-    with pytest.raises(InputError, match=rf"'pay', row 7.*{cause}"):
-        read(f"pay;ill / {rows} / {last};1", covariates="pay")
+def test_a_header_of_choices_is_no_row_with_every_box_ticked(read, text):
+    table = read(text, blank="no")
+    assert table.names == ("Tea", "Coffee", "Milk")
+    assert_array_equal(table, TICKED)
 
 
-def test_a_covariate_with_no_name_is_found_again_by_its_place(read):
-    table = read("1,2.5,0 / 0,4,1 / 1,7,1", covariates=2)
-    assert read("0,3,1 / 1,5,1", like=table).covariates["column 2"].tolist() == [3, 5]
+def test_a_row_with_every_box_ticked_is_no_header(read):
+    table = read(f"q1,q2,q3 / Tea,Coffee,Milk / {DRINKS}", blank="no")
+    assert table.names == ("q1", "q2", "q3")
+    assert_array_equal(table, [[1, 1, 1], *TICKED])
+
+
+def test_choices_that_recur_are_named_with_their_question(read):
+    header = "Respondent ID,Ill?,Drinks,,Foods, / ,Response,Tea,Other,Rice,Other"
+    table = read(f"{header} / 7,Yes,Tea,,,Other / 8,No,,Other,Rice, / 9,No,,,,", blank="no")
+    assert table.names == ("Ill?", "Tea", "Drinks: Other", "Rice", "Foods: Other")
+    assert_array_equal(table, [[1, 1, 0, 0, 1], [0, 0, 1, 1, 0], [0, 0, 0, 0, 0]])
+
+
+def test_question_texts_are_skipped_without_import_codes(read):
+    header = "StartDate,ResponseId,Q1 / Start Date,Response ID,Do you smoke?"
+    table = read(f"{header} / 3 May,R_1,Yes / 4 May,R_2,No / 5 May,R_3,No", columns="Q1")
+    assert_array_equal(table["Q1"], [1, 0, 0])
+
+
+@pytest.mark.parametrize("gap", ["NA", "."])
+@pytest.mark.parametrize("blank", [None, "no"])
+def test_unticked_boxes_written_as_missing_do_not_pass_in_silence(read, gap, blank):
+    text = "a,b / 1,_ / _,1 / 1,1 / _,_".replace("_", gap)
+    with pytest.raises(InputError, match="unticked boxes"):
+        read(text, blank=blank)
+    assert np.isnan(read(text, blank="missing")).sum() == 4
+    beside = read("a,b / 1,0 / _,1 / _,1 / _,0".replace("_", gap), blank=blank)
+    assert any("'a': every value is 1" in note for note in beside.notes)
+
+
+@pytest.mark.parametrize("label", ["Unchecked", "Not selected", "☐"])
+def test_a_box_that_nobody_ticked_is_0(read, label):
+    for blank in (None, "no"):
+        assert not read(f"a,b / 1,{label} / 0,{label} / 1,{label}", blank=blank)["b"].any()
+
+
+def test_a_cross_is_no_beside_a_check_and_yes_alone(read):
+    table = read("a,b / ✓,✗ / ✗, / ,✗ / ✓,", blank="no")
+    assert_array_equal(table, [[1, 1], [0, 0], [0, 1], [1, 0]])
+
+
+def test_a_code_for_no_answer_is_refused_beside_other_codings_too(read):
+    with pytest.raises(InputError, match=r"'9' does not go with '2'.*option missing"):
+        read("a,b / 1,2 / 2,2 / 1,9 / 2,2 / 2,9")
+
+
+def test_commas_separate_columns_unless_a_name_holds_them(read):
+    text = 'a,b,"a,b",count / 1,,0,0 / ,1,1,1 / 1,1,1,1'
+    assert read(text, columns="a,b").names == ("a,b",)
+    assert read(text, columns="b, a,count", blank="b,a=no").names == ("b", "a", "count")
+
+
+@pytest.mark.parametrize("source", [np.eye(2), pd.Series([0, 1])])
+def test_a_source_of_another_kind_is_refused(source):
+    with pytest.raises(bd.BinaryDistError, match="expected the path"):
+        bd.read_table(source)
+
+
+def test_a_box_that_nobody_ticked_does_not_hide_the_header(read):
+    table = read("rice,tea / , / ,tea / ,tea", blank="no")
+    assert_array_equal(table, [[0, 0], [0, 1], [0, 1]])
+    assert "option header" in table.notes[0]
+
+
+def test_a_lone_tick_box_keeps_its_last_blank_lines(read):
+    assert_array_equal(read("a / x /  / x /  /  / ", blank="no")["a"], [1, 0, 1, 0, 0])
