@@ -36,7 +36,7 @@ def normal_form(expression: sp.Expr) -> sp.Expr:
     with bounded(ONE_CALL, "reducing a quotient"):
         top, bottom = _fraction(expression)
         if bottom.is_number or is_plain_zero(top):
-            return sp.expand(top * sp.radsimp(1 / bottom))
+            return sp.expand(top * _reciprocal(bottom))
         if expression.has(sp.Float):  # A common factor of floats is not well defined.
             return top / bottom
         return min(top / bottom, sp.cancel(top / bottom), key=sp.count_ops)
@@ -70,6 +70,15 @@ def _fraction(expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     if is_plain_zero(bottom):
         raise SingularError("a coefficient divides by zero")
     return top, bottom
+
+
+def _reciprocal(number: sp.Expr) -> sp.Expr:
+    """With no root below the line, if each root is of a positive number.
+
+    `radsimp` takes i·√z for √(−z), which may have the other sign.
+    """
+    roots = (power for power in number.atoms(sp.Pow) if not power.exp.is_Integer)
+    return sp.radsimp(1 / number) if all(root.base.is_positive for root in roots) else 1 / number
 
 
 def _is_improper(part: AddWithLimits) -> bool:
