@@ -162,6 +162,7 @@ class _Integrator:
             return None
         if not is_finite(found.expression):
             names = {dummy: x for x, dummy in self._dummies.items()}
+            names.setdefault(limits.variable, sp.Symbol(limits.variable.name))
             x, lower, upper, shown = sp.Tuple(*limits, integrand).xreplace(names)
             raise SingularError(
                 f"the integral of {quote(shown)} over {x} from {lower} to {upper} does not converge"
@@ -200,30 +201,34 @@ def _gaussian_part(integrand: sp.Expr, x: sp.Symbol) -> tuple[_Value, sp.Expr]:
             sp.Mul.make_args(varying), lambda factor: isinstance(factor, sp.exp), binary=True
         )
         exponent = sp.Add(*(factor.exp for factor in exponentials))
-        if (polynomial := sp.Mul(*powers).as_poly(x)) and _width(exponent, x) is not None:
+        polynomial = sp.Mul(*powers).as_poly(x)
+        if polynomial and _convergence(exponent, x, polynomial.degree()) is not sp.false:
             gaussians[exponent] += [(constant * c, k) for (k,), c in polynomial.terms()]
         else:
             others.append(term / bottom)
     total, condition = sp.S.Zero, sp.true
     for exponent, terms in gaussians.items():
-        a, (_, b, c) = _width(exponent, x), exponent.as_poly(x).all_coeffs()
+        leading, b, c = exponent.as_poly(x).all_coeffs()
+        a, degree = sp.factor(-leading), max(k for _, k in terms)
         mean, variance = b / (2 * a), 1 / (2 * a)
         moments = [sp.S.One, mean]
-        for k in range(1, max(k for _, k in terms)):
+        for k in range(1, degree):
             moments.append(sp.expand(mean * moments[k] + k * variance * moments[k - 1]))
         weight = sp.sqrt(sp.pi) / sp.sqrt(a) * sp.exp(sp.expand(c + b * mean / 2))
         total += weight * sp.Add(*(factor * moments[k] for factor, k in terms))
-        condition &= _has_positive_real_part(a)
+        condition &= _convergence(exponent, x, degree)
     return _Value(total, condition), sp.Add(*others) if gaussians else integrand
 
 
-def _width(exponent: sp.Expr, x: sp.Symbol) -> Any:
-    """The a of −ax² + bx + c, unless its real part is known not to be positive."""
+def _convergence(exponent: sp.Expr, x: sp.Symbol, k: int) -> Boolean:
+    """When xᵏ·exp(−ax² + bx + c) has an integral over the line. False for any other exponent."""
     polynomial = exponent.as_poly(x)
     if polynomial is None or polynomial.degree() != 2:
-        return None
-    a = sp.factor(-polynomial.LC())
-    return None if _has_positive_real_part(a) is sp.false else a
+        return sp.false
+    leading, b, _ = polynomial.all_coeffs()
+    a = sp.factor(-leading)
+    is_fresnel = k == 0 and sp.re(a).is_zero and sp.re(b).is_zero
+    return sp.Ne(sp.im(a), 0) if is_fresnel else _has_positive_real_part(a)
 
 
 def _has_positive_real_part(a: sp.Expr) -> Boolean:

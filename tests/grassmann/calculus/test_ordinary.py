@@ -107,3 +107,13 @@ def test_a_bad_measure_is_refused(measure, words):
 def test_a_field_is_not_taken_for_a_constant():
     with pytest.raises(gr.GrassmannError, match="cannot integrate the field"):
         gr.integrate(gr.fields("psi")(x), (x, 0, 1))
+
+
+@pytest.mark.parametrize("mass", [3, -2])
+def test_a_fresnel_integral_is_the_limit_of_gaussian_ones(mass):
+    r, k = sp.symbols("r k", real=True)
+    phase = I * r * x**2 / 2 + I * k * x
+    value = gr.integrate(exp(phase), LINE).subs(k, 1)
+    damped = gr.integrate(exp(phase.subs({r: mass, k: 1}) - x**2 / 10**9), LINE)
+    assert complex(value.subs(r, mass)) == pytest.approx(complex(damped))
+    assert value.subs(r, 0).body.has(sp.Integral)
