@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.relational import Relational
 
 from grassmann.algebra import forms
 from grassmann.algebra.arguments import entrywise, is_array, quote
@@ -57,6 +58,7 @@ class Density:
         done = map_factors(form_of(expression), lambda f: map_held(f, evaluated, "a derivative"))
         self._expression, self.coordinates = element_of(barred(done)), coordinates
         self.jets: set[Jet] = set()
+        self.switches: set[Jet] = set()  # those in the conditions of a Piecewise
         self._bound: set[Jet] = set()
         for part in map(forms.as_factored, forms.parts(form_of(self._expression))):
             for terms in (*part.factors, part.exponent):
@@ -67,6 +69,7 @@ class Density:
                 )
                 self.jets.update(map(_jet_of_name, names), _jets_in(scalars))
                 self._bound.update(_jets_in(sp.Tuple(*scalars.atoms(ExprWithLimits))))
+                self.switches.update(_jets_in(sp.Tuple(*scalars.atoms(Relational))))
 
     def varied(self, root: Jet) -> Element:
         total = Element(0)

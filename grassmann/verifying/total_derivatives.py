@@ -28,9 +28,10 @@ def variations(
     """Where each claim is made, and its sides. A `NotLocalError` says that there is no test."""
     for index in np.ndindex(left.shape):
         entry = f"in entry {list(index)}, " if index else ""
-        gap = Density(left[index] - right[index], coordinates)
+        difference = Element(left[index] - right[index])
+        gap = Density(difference, coordinates)
         sides = [Density(side[index], coordinates) for side in (left, right)]
-        for root in _roots(gap):
+        for root in _roots(gap, difference):
             try:
                 first, second = (side.varied(root) for side in sides)
             except NotLocalError:  # That may be in what the sides share.
@@ -38,7 +39,7 @@ def variations(
             yield f"{entry}varied by {root}, ", first, second
 
 
-def _roots(gap: Density) -> list[Jet]:
+def _roots(gap: Density, difference: Element) -> list[Jet]:
     """The fields to vary by. A function of a field, or of only some coordinates, is none."""
     coordinates, roots = gap.coordinates, set()
     candidates = [jet for jet in gap.jets if not _is_potential(jet, coordinates)]
@@ -48,9 +49,12 @@ def _roots(gap: Density) -> list[Jet]:
         if set(coordinates) <= set(jet.point):
             roots.add(jet.root(coordinates))
     # Whatever does not depend on t is a derivative by t, but that is hardly what was meant.
-    if not roots and (strays := sorted(str(jet) for jet in candidates if jet.point)):
+    if not roots and (strays := sorted(map(str, [*candidates, *difference.generators]))):
         names = ", ".join(map(str, coordinates))
         raise NotLocalError(f"the sides differ in {strays[0]}, which is no field of {names}")
+    # A step that depends on a field varies by a delta function, which SymPy's derivative omits.
+    if switches := sorted(str(jet) for jet in gap.switches if jet.root(coordinates) in roots):
+        raise NotLocalError(f"a Piecewise may jump with {switches[0]}: write it with Heaviside")
     return sorted(roots, key=str)
 
 

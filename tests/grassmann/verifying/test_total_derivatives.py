@@ -71,6 +71,8 @@ z = sp.Symbol("z")
         (sp.Integral(phi(t, x) ** 2, (x, 0, 1)), t, "inside a sum or an integral"),
         (psibar(t) * psi(t), x, "no field of x"),
         (psibar(t) * psi(t), sp.Symbol("t"), "no field of t"),
+        (m * gr.generators("chibar") * gr.generators("chi"), t, "no field of t"),
+        (sp.Piecewise((1, phi(t) > 0), (0, True)), t, "Heaviside"),
         ((psibar(z) * psi(z)).conjugate(), z, "declare it as real"),
     ],
 )
