@@ -7,6 +7,7 @@ from numbers import Integral
 from typing import Any, Literal, overload
 
 import sympy as sp
+from sympy.core.function import UndefinedFunction
 
 from grassmann.algebra import (
     comparison,
@@ -241,7 +242,7 @@ class Element(AsScalar):
 
         Those of a mapping are replaced all at once. As in SymPy, `f.subs(old, new)` replaces one,
         and a list of pairs one after the other, unless `simultaneous`. A vector stands for each of
-        its entries.
+        its entries. An undefined function is replaced by a function, such as a `sympy.Lambda`.
 
         >>> import grassmann as gr
         >>> a, b = gr.generators("a b")
@@ -361,14 +362,25 @@ def _symbols_in(terms: Terms) -> set[sp.Basic]:
 
 
 def _substituted(f: Element, mapping: Mapping[Any, Any]) -> Element:
-    odd, even = {}, {}
-    for old, new in replacements(mapping):
+    odd, even, pairs = {}, {}, replacements(mapping)
+    if any(isinstance(old, UndefinedFunction) for old, _ in pairs):
+        formulas = {old: _formula(old, new) for old, new in pairs}
+        return element_of(substitution.substitute_functions(f._form, formulas))
+    for old, new in pairs:
         if is_symbol(old) or is_conjugate_call(old):
             even[old] = require_parity(new, 0, f"what replaces the symbol {old}")
         else:
             position = generator_position(old, "a generator or a symbol")
             odd[position] = require_parity(new, 1, f"what replaces the generator {old}")
     return element_of(substitution.substitute(f._form, odd, even))
+
+
+def _formula(old: Any, new: Any) -> Callable[..., sp.Expr]:
+    if not isinstance(old, UndefinedFunction):
+        raise InputError(f"replace {quote(old)} in a `subs` of its own, apart from the functions")
+    if not callable(new) or isinstance(new, sp.Symbol):
+        raise InputTypeError(f"{old} needs a function such as Lambda(x, x**2), not {quote(new)}")
+    return lambda *point: Element(new(*point))._scalar(f"cannot replace the function {old}")
 
 
 def _unpickle(description: pickling.Description) -> Element:

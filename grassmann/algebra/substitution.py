@@ -33,7 +33,7 @@ from grassmann.algebra.scalars.partials import (
     release,
     steps_between,
 )
-from grassmann.algebra.scalars.replacing import evaluated, replaced
+from grassmann.algebra.scalars.replacing import Formulas, evaluated, replaced, with_formulas
 from grassmann.algebra.scalars.zeros import check_poles
 from grassmann.algebra.series import held, powers, require_analytic
 from grassmann.algebra.terms import ONE, ZERO, Terms
@@ -79,6 +79,20 @@ def substitute(form: Form, odd: Mapping[int, Terms], even: Mapping[sp.Expr, Term
             raise
     # m·exp(ab/m) has a value at m = 0, though its factors have none.
     return _substitute(expand(form), odd, even)
+
+
+def substitute_functions(form: Form, formulas: Formulas) -> Form:
+    """Replace undefined functions by formulas, wherever they are called."""
+
+    def replace(terms: Terms) -> Terms:
+        terms = map_held(terms, evaluated, "a derivative")
+        points = (x for _, name in fields_in(terms) for x in name.point)
+        calls = sp.Tuple(*(held(terms, mask) for mask in terms.by_mask), *points).atoms(*CALLS)
+        with bounded(ONE_CALL, "a substitution"):
+            values = {call: with_formulas(call, formulas) for call in calls}
+        return _substitute(terms, {}, {call: Terms.scalar(new) for call, new in values.items()})
+
+    return map_factors(form, replace)
 
 
 def barred(form: Form) -> Form:

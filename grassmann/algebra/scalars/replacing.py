@@ -1,18 +1,26 @@
 """Substitution in a held expression, all at once, that respects derivatives and bound variables."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
-from sympy.core.function import Application
+from sympy.core.function import Application, UndefinedFunction
 from sympy.core.relational import Relational
 from sympy.integrals.transforms import IntegralTransform
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from grassmann.algebra.scalars.normal import is_finite
-from grassmann.algebra.scalars.partials import CALLS, derivative, rebuilt, subs_at
+from grassmann.algebra.scalars.partials import (
+    CALLS,
+    derivative,
+    function_and_orders,
+    hold,
+    rebuilt,
+    subs_at,
+)
 
 Values = Mapping[sp.Expr, sp.Expr]
+Formulas = Mapping[UndefinedFunction, Callable[..., sp.Expr]]
 
 # These bind no variable. The rest is left to SymPy's `subs`, which knows what they bind.
 _TRANSPARENT = (
@@ -46,6 +54,25 @@ def replaced(expression: sp.Basic, values: Values) -> sp.Expr:
         return evaluated(expression.subs(values, simultaneous=True))
     parts = [replaced(part, values) for part in expression.args]
     return expression if tuple(parts) == expression.args else expression.func(*parts)
+
+
+def with_formulas(expression: sp.Expr, formulas: Formulas) -> sp.Expr:
+    """With a formula for each of these undefined functions, at all points and in derivatives."""
+
+    def written_out(part: sp.Basic) -> sp.Basic:
+        if not isinstance(part, CALLS):
+            return part
+        function, orders = function_and_orders(part)
+        if function not in formulas:
+            return part
+        variables = [sp.Dummy(real=value.is_real) for value in part.args]
+        value = hold(formulas[function](*variables))
+        for variable, order in zip(variables, orders, strict=True):
+            for _ in range(order):
+                value = derivative(value, variable)
+        return replaced(value, dict(zip(variables, part.args, strict=True)))
+
+    return rebuilt(expression, written_out)
 
 
 def evaluated(expression: sp.Basic) -> sp.Expr:

@@ -128,3 +128,24 @@ def test_a_pole_inside_is_no_zero():
     with pytest.raises(SingularError, match="no Taylor series"):
         gr.apply(lambda t: sp.atan(1 / t), a * b)
     assert gr.apply(lambda t: sp.sin(t) / t, a * b + c * d) == 1 - a * b * c * d / 3
+
+
+def test_a_function_is_replaced_at_every_point():
+    def build(f):
+        slope = E(f(x, y).diff(x)).subs({y: x})
+        inner = gr.fields("psi")(E(f(x, 2)))
+        return slope * a + E(f(f(x, 1), g(y))).subs({x: 1 + b * c}) + inner
+
+    formula = sp.Lambda((x, y), x**3 * y**2 + z)
+    assert build(f).subs(f, formula) == build(formula)
+    assert gr.apply(f, a * b).subs({f: g, g: f}).subs(g, sp.sin) == a * b
+    assert E(sp.Integral(f(x), (x, 0, 1))).subs(f, sp.exp).body.doit() == sp.E - 1
+
+
+@pytest.mark.parametrize(
+    ("mapping", "words"),
+    [({f: x}, "needs a function"), ({f: g, x: 1}, "of its own"), ({f: lambda u: a}, "generators")],
+)
+def test_what_cannot_replace_a_function(mapping, words):
+    with pytest.raises(gr.GrassmannError, match=words):
+        E(f(x)).subs(mapping)
