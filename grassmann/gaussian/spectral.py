@@ -26,10 +26,12 @@ from grassmann.algebra.limits import check_steps
 from grassmann.algebra.monomials import union
 from grassmann.algebra.rings import EXPRESSIONS
 from grassmann.algebra.scalars.normal import is_finite
+from grassmann.algebra.series import held
+from grassmann.algebra.terms import Terms
 from grassmann.errors import InputError, SingularError, TooLargeError
 from grassmann.gaussian.inversion import holds_floats, identity
 
-_SECONDS = 8
+_SECONDS = 10
 # Floats are worked as rationals, since each division by a gap between eigenvalues loses digits.
 _DIGITS, _DIGITS_PER_DIVISION, _MOST_DIGITS = 40, 20, 5000
 _STEPS_PER_PRODUCT = 2000
@@ -136,7 +138,7 @@ class _Spectrum:
         for path, product in _products(projectors, steps, longest):
             factor = difference(path)
             total = total + product * (sp.N(factor) if is_rounded else factor)
-        return entrywise(total, lambda entry: entry.subs(meanings))
+        return entrywise(total, lambda entry: _renamed(entry, meanings)) if meanings else total
 
     def _projector(self, body: NDArray, i: int) -> NDArray:
         """Lagrange's product, and then Newton's iteration to clear it of Jordan blocks."""
@@ -196,6 +198,13 @@ def _count_generators(matrix: NDArray) -> int:
 
 def _mapped(matrix: NDArray, function: Callable[[sp.Expr], sp.Expr]) -> NDArray:
     return entrywise(matrix, lambda entry: element_of(terms_of(entry).map(function)))
+
+
+def _renamed(entry: Element, meanings: dict[sp.Expr, sp.Expr]) -> Element:
+    """As `subs`, which would bring each large quotient to its normal form several times."""
+    terms = terms_of(entry)
+    values = {mask: held(terms, mask).xreplace(meanings) for mask in terms.by_mask}
+    return element_of(Terms.settled(EXPRESSIONS, values))
 
 
 def _exact(value: sp.Expr) -> sp.Expr:

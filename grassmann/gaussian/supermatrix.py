@@ -12,7 +12,7 @@ from grassmann.algebra.arguments import Operand, entrywise
 from grassmann.algebra.element import Element, element_of, is_operand, require_parity
 from grassmann.algebra.extension import Cases, Extension
 from grassmann.algebra.vectors import Vector, as_array, square_array
-from grassmann.errors import InputError, TooLargeError
+from grassmann.errors import InputError, InputTypeError, TooLargeError
 from grassmann.gaussian.inversion import identity, invert, over_stand_ins
 from grassmann.gaussian.matrices import determinant, element_array
 from grassmann.gaussian.spectral import matrix_function
@@ -86,6 +86,8 @@ class SuperMatrix(Extension):
         return self + -other
 
     def __mul__(self, factor: Operand) -> "SuperMatrix":
+        if isinstance(factor, SuperMatrix):
+            raise InputTypeError("`*` scales a supermatrix by an element; for a product use `@`")
         if not is_operand(factor):
             return NotImplemented
         even = element_of(require_parity(factor, 0, "what scales a supermatrix"))
