@@ -57,6 +57,7 @@ class AsScalar:
     _form: Form
     # Higher than that of SymPy's expressions and matrices, so that they hand `x * f` over.
     _op_priority = 50.0
+    is_Relational = False  # `nsolve` asks before it converts.
 
     @classmethod
     def _of(cls, form: Form) -> Self:

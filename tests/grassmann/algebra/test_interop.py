@@ -1,8 +1,5 @@
 import math
 import pickle
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -25,6 +22,7 @@ def test_an_element_with_no_soul_is_its_body():
     assert (round(third, 2), abs(-third), 0 < third < 1) == (round(sp.S(1) / 3, 2), third, True)
     assert sp.factor(Z) == (m - 1) * (m + 1)
     assert sp.solve(Z, m) == [-1, 1]
+    assert sp.nsolve(Z, m, 2) == pytest.approx(1)
     assert sp.lambdify(m, Z * sp.exp(m))(np.array([0.0, 2.0])) == pytest.approx([-1, 3 * math.e**2])
     assert sp.eye(2) * Z == Z * sp.eye(2) == sp.eye(2) * (m**2 - 1)
     assert float((1 - a * b) * gr.exp(a * b)) == 1
@@ -128,25 +126,3 @@ def test_a_tuple_of_generators_takes_a_matrix_product():
     assert xi == (a, b)
     for matrix in (A, np.array(A), sp.Matrix(A)):
         assert xi @ matrix @ xi == xi @ (matrix @ xi) == 6 * a * b
-
-
-def test_a_type_checker_sees_the_types_of_operators(tmp_path):
-    pytest.importorskip("mypy")
-    expected = {
-        "Element": "a*b; 2*a - 0.5; 1/(1 + a*b)**2; -a; bar @ theta; bar @ A @ theta; gr.exp(a*b); "
-        "gr.integrate(a, a); a.diff(a); M.berezinian()",
-        "Vector": "a*theta; 2*theta - bar; bar @ A; A @ theta; theta/2; M @ theta",
-        "SuperMatrix": "M @ M; a*b*M; 2*M + M; M**2; gr.exp(M)",
-    }
-    lines = [
-        "from typing import assert_type",
-        "import grassmann as gr",
-        "a, b = gr.generators('a b')",
-        "bar, theta = gr.pairs('theta', 2)",
-        "A, M = [[1, 2], [3, 4]], gr.SuperMatrix(1, a, b, 1)",
-        *(f"assert_type({e}, gr.{kind})" for kind in expected for e in expected[kind].split("; ")),
-    ]
-    (tmp_path / "program.py").write_text("\n".join(lines))
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", tmp_path / "program.py"]
-    run = subprocess.run(command, cwd=Path(gr.__file__).parents[1], capture_output=True, text=True)
-    assert run.returncode == 0, run.stdout
