@@ -125,6 +125,8 @@ class _Newton(_Search):
     def climb(self, barrier: float, limit: int) -> bool:
         p, weights = self.p, self._weights(barrier)
         value = self.evaluate(self.sigma, self.B, barrier)
+        if value == -np.inf:  # rounding has tipped the start over the wall
+            return False
         for _ in range(limit):
             G = self._rows.scores(self.sigma).reshape(len(weights), p * p)
             gradient = weights @ G
@@ -162,7 +164,10 @@ class _QuasiNewton(_Search):
         value, gradient = self._states.in_sigma(sigma, self.q + barrier / len(self.q))
         in_B = np.zeros(B.shape)
         if self.apart.any() and value > -np.inf:
-            more, in_sigma, in_B = self._rows_apart.in_sigma(sigma, B)
+            try:
+                more, in_sigma, in_B = self._rows_apart.in_sigma(sigma, B)
+            except np.linalg.LinAlgError:  # the centre is within rounding of impossible
+                return -np.inf
             value, gradient = value + more, gradient + in_sigma
         self._gradient = np.vstack([gradient, in_B * self.units]).ravel()
         return value

@@ -37,11 +37,15 @@ class Definition:
 
     def scores(self, sigma: Floats) -> Floats:
         """The gradient in Σ of log p(x), one matrix for each row."""
-        return np.linalg.inv(sigma.T * self._pairs + self._diagonals) * self._pairs
+        # The very matrices of `logpmf`: a transpose could round to singular where they do not.
+        return np.linalg.inv(sigma * self._pairs + self._diagonals).swapaxes(1, 2) * self._pairs
 
     def in_sigma(self, sigma: Floats, weights: Floats) -> tuple[float, Floats]:
-        """The weighted sum of log p(x), and its gradient in Σ."""
-        return float(weights @ self.logpmf(sigma)), np.tensordot(weights, self.scores(sigma), 1)
+        """The weighted sum of log p(x), and its gradient in Σ: 0 if the sum is not finite."""
+        logs = self.logpmf(sigma)
+        if not np.isfinite(logs).all():
+            return float(logs.min()), np.zeros(sigma.shape)
+        return float(weights @ logs), np.tensordot(weights, self.scores(sigma), 1)
 
 
 class AllStates:

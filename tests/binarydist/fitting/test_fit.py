@@ -13,7 +13,7 @@ from binarydist.errors import BinaryDistError
 from binarydist.fitting import fit, sample
 from binarydist.fitting.search.families import Dominant, DominantShares, Smooth
 from binarydist.numeric import GrassmannBinary
-from binarydist.numeric.queries.gradient import sigma_from_odds
+from binarydist.numeric.queries.gradient import Definition, sigma_from_odds
 from binarydist.paper import PAPER_SIGMA
 
 PAPER = GrassmannBinary(PAPER_SIGMA)
@@ -150,6 +150,15 @@ def test_a_search_that_is_cut_short_says_so_and_is_still_valid(method):
     assert not result.converged
     assert "NOT CONVERGED" in result.summary()
     assert determinants(result.distribution).min() > 0
+
+
+def test_whatever_has_a_likelihood_has_a_gradient():
+    rng, rows = np.random.default_rng(0), Definition(np.ones((1, 4)))
+    for _ in range(300):  # singular, but for rounding
+        sigma = rng.normal(size=(4, 3)) @ rng.normal(size=(3, 4))
+        value, slopes = rows.in_sigma(sigma, np.ones(1))
+        assert np.isfinite(slopes).all()
+        assert slopes.any() == np.isfinite(value)
 
 
 def test_column_names_are_kept():
