@@ -20,9 +20,9 @@ if TYPE_CHECKING:
     from binarydist.files import Table, TypedMatrix
 
 _FILE_OPTIONS = ("separator", "encoding", "sheet", "ignore_lines")
-_TABLE_OPTIONS = (*_FILE_OPTIONS, "weights", "ones", "missing", "blank", "empty_rows")
-_COLUMN_OPTIONS = ("ignore_columns", "columns", "covariates", "categories")
-_OPTION = "|".join([*_TABLE_OPTIONS, *_COLUMN_OPTIONS, "header"])
+_COLUMN_OPTIONS = ("ignore_columns", "columns", "covariates", "categories", "weights")
+_TABLE_OPTIONS = (*_FILE_OPTIONS, *_COLUMN_OPTIONS, "ones", "missing", "blank", "empty_rows")
+_OPTION = "|".join([*_TABLE_OPTIONS, "header"])
 _MENTION = re.compile(rf"(?<=the )options? ({_OPTION})((, | and )({_OPTION}))*\b")
 _TEXT = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _WITH_VALUE = re.compile(rf"(?<=the option )({_OPTION})=({_TEXT}|\[(?:(?:{_TEXT})(?:, )?)+\])")
@@ -98,8 +98,7 @@ def table_from(path: str, arguments: argparse.Namespace, like: Any = None) -> "T
             path,
             like=like,
             header=None if arguments.header is None else arguments.header == "yes",
-            **{name: getattr(arguments, name, ()) for name in _COLUMN_OPTIONS},
-            **{name: getattr(arguments, name) for name in _TABLE_OPTIONS},
+            **{name: value for name, value in vars(arguments).items() if name in _TABLE_OPTIONS},
         )
     show_notes(table.notes)
     return table

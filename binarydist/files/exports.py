@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,14 +63,12 @@ def _lists_choices(rows: list[list[str]], below: Grid) -> bool:
 
 def _with_choices(questions: list[str], choices: list[str]) -> list[str]:
     """Each column's choice, or else its question. A choice that recurs gets its question too."""
-    pairs = list(zip_longest(questions, choices, fillvalue=""))
-    asked = accumulate((question for question, _ in pairs), lambda last, own: own or last)
     times = Counter([*questions, *choices])
-    return [
-        own
-        if folded(choice) in _NO_CHOICE
-        else f"{group}: {choice}"
-        if times[choice] > 1
-        else choice
-        for group, (own, choice) in zip(asked, pairs, strict=True)
-    ]
+    names, asked = [], ""
+    for question, choice in zip_longest(questions, choices, fillvalue=""):
+        asked = question or asked
+        if folded(choice) in _NO_CHOICE:
+            names.append(question)
+        else:
+            names.append(f"{asked}: {choice}" if times[choice] > 1 else choice)
+    return names

@@ -46,7 +46,9 @@ class Roles(NamedTuple):
 
 def assign_roles(columns: list[Column], wanted: Wanted, notes: list[str]) -> Roles:
     columns = _with_own_marks(columns, wanted.missing)
-    covariates = covariate_columns(columns, [*wanted.covariates, *wanted.categories], wanted.levels)
+    covariates = covariate_columns(columns, wanted.covariates, wanted.levels)
+    coded = select(columns, wanted.categories, "categories")
+    covariates += [column for column in coded if column not in covariates]
     left_out = {*select(columns, wanted.ignored, "ignore_columns"), *covariates}
     rest = [column for column in columns if column not in left_out]
     if wanted.weights is None:

@@ -241,8 +241,8 @@ def _positions(name: str, values: NDArray[Any], levels: tuple[str, ...]) -> NDAr
     for row, entry in enumerate(values.tolist()):
         if not is_missing(entry) and _label(entry) in by_label:
             positions[row] = by_label[_label(entry)]
-        elif isinstance(entry, Real) and numbers.count(float(entry)) == 1:
-            positions[row] = numbers.index(float(entry))
+        elif np.isfinite(number := _parsed(entry)) and numbers.count(number) == 1:
+            positions[row] = numbers.index(number)
         elif isinstance(entry, str) and folded.count(entry.casefold()) == 1:
             positions[row] = folded.index(entry.casefold())
         else:

@@ -48,7 +48,7 @@ def test_codes_are_categories_when_the_user_says_so(read):
     model = fitted(read(CODED, categories="region"))
     assert model.covariates.terms == ("region=2", "region=3")
     assert_allclose(np.exp(model.coefficients[:, 0]), [9, 3], rtol=1e-4)
-    later = read("region,ill / 3,1 / 1,1", like=model)
+    later = read("region,ill / 3.0,1 / 1,1", like=model)
     assert_allclose(model.pmf(later), [0.5, 0.25], rtol=1e-4)
     assert_allclose(model.mean(later)[:, 0], [0.5, 0.25], rtol=1e-4)
 
