@@ -76,6 +76,7 @@ class Asides:
                 is_near |= not other.is_inline and other.section == display.section
                 # n = 2m holds for as long as n does.
                 is_size = equation.left.kind == "name" and equation.left.text in scope.ranges
+                is_size &= not scope.ranges.is_part(equation.left.text)
                 is_near |= is_size and other.section == display.section
                 applies = is_near and sides[0] | sides[1] <= free
             if applies and self._restricts(equation.left, equation.right):
