@@ -15,6 +15,7 @@ from grassmann.notation.evaluation.names import free_letter, point_of
 from grassmann.notation.evaluation.products import as_operator
 from grassmann.notation.evaluation.repetition import mentions, with_sums
 from grassmann.notation.evaluation.resolution import resolve
+from grassmann.notation.evaluation.units import beside_matrices
 from grassmann.notation.tree import Node
 from grassmann.notation.values import arithmetic, functions, variables
 from grassmann.notation.values.kinds import (
@@ -50,7 +51,7 @@ def compare(link: Link, context: Context) -> Verdict:
         context = context.bind({letter: free_letter(letter, Letter(number, space), context)})
     if _is_coincidence(trees, spaces, context) and context.reading("letters") == "distinct":
         raise OutOfRangeError("these indices cannot all differ")
-    left, right = _values(trees, context)
+    left, right = beside_matrices(trees, _values(trees, context), context)
     if context.scope.omits_units and all(space.name == "spacetime" for space in spaces.values()):
         left, right = arithmetic.with_units([left, right])
     verdict = _verdict(left, right, link, context)

@@ -20,7 +20,7 @@ class Translator(Protocol):
     @property
     def context(self) -> Context: ...
     def value(self, node: Node) -> Any: ...
-    def size(self, name: str) -> sp.Symbol: ...
+    def size(self, name: str) -> sp.Expr: ...
 
 
 def require(condition: object) -> None:
@@ -52,6 +52,7 @@ def contraction(node: Node, translator: Translator) -> Any:
     scalar = translator.value(joined("product", others)) if others else sp.S.One
     require(isinstance(scalar, sp.Expr) and not scalar.is_Matrix)
     factors = [(translator.value(n.parts[0]), letters_of(n, translator.context)) for n in indexed]
+    require(all(isinstance(value, BlockVector | sp.MatrixExpr) for value, _ in factors))
     # With no third vector to pass, joining two makes no sign.
     require(sum(isinstance(value, BlockVector) for value, _ in factors) <= 2)
     for written in ranges:

@@ -24,6 +24,7 @@ from grassmann.notation.evaluation.names import is_euler
 from grassmann.notation.evaluation.repetition import with_sums
 from grassmann.notation.evaluation.resolution import is_measure, resolve
 from grassmann.notation.scope.meanings import Array, Definition
+from grassmann.notation.scope.ranges import multiple
 from grassmann.notation.scope.spelling import canonical
 from grassmann.notation.tree import Node
 
@@ -86,9 +87,10 @@ class _Translator:
         require(node.kind == "integral" and len(node.parts) == 1)
         return self._integral(node.parts[0].factors)
 
-    def size(self, name: str) -> sp.Symbol:
+    def size(self, name: str) -> sp.Expr:
+        times, name = multiple(name)
         require(name in self.context.scope.ranges.sizes)
-        return sp.Symbol(
+        return times * sp.Symbol(
             name, integer=True, positive=True, **{"even": True} if self.is_even else {}
         )
 

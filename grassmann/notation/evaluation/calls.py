@@ -122,12 +122,21 @@ def _integrate(node: Node, context: Context) -> Value:
 
 def _diff(node: Node, context: Context) -> Value:
     f, *written = node.parts
-    value = context.value(f)
+    value = context.value(_with_own_arguments(f, context))
     if len(written) != 1 or written[0].kind == "list":
         return variables.diff(value, *map(context.value, written))
     action = derivatives.by_variable(written[0], context)
     derivatives.require_dependence(action.variables, [f], context, is_call=True)
     return action.act(value)
+
+
+def _with_own_arguments(f: Node, context: Context) -> Node:
+    """After f(θ) := …, the f of ∂f/∂θ is f(θ)."""
+    meaning = context.scope.meaning(f.text)
+    is_bare = f.kind == "name" and not context.is_argument(f.text)
+    if not (is_bare and isinstance(meaning, Definition) and meaning.parameters):
+        return f
+    return f._replace(kind="call", parts=tuple(f._replace(text=x) for x in meaning.parameters))
 
 
 def _dot(node: Node, context: Context) -> Value:

@@ -11,13 +11,22 @@ import sympy as sp
 from grassmann.algebra.element import Element
 from grassmann.errors import InputError
 from grassmann.notation.errors import located
-from grassmann.notation.evaluation import calls, derivatives, indices, measures, names, products
+from grassmann.notation.evaluation import (
+    calls,
+    derivatives,
+    indices,
+    measures,
+    names,
+    products,
+    units,
+)
 from grassmann.notation.evaluation.context import Context, Letter, Members
 from grassmann.notation.scope.spelling import canonical
 from grassmann.notation.sizes import MOST_DIGITS, require
 from grassmann.notation.tree import Node
 from grassmann.notation.values import arithmetic, arrays, functions
 from grassmann.notation.values.kinds import Value, entries, shape_of
+from grassmann.operators import Operator
 
 _DOUBLE_DIGITS = 17
 # These can be costly, and come up again at each value of an index and in each link of a chain.
@@ -68,12 +77,20 @@ def _power(node: Node, context: Context) -> Value:
     found = context.value(base)
     if isinstance(found, np.ndarray) and (exponent.kind, exponent.text) == ("name", "T"):
         return arrays.transpose(found)
-    return arithmetic.power(found, context.value(exponent))
+    power = context.value(exponent)
+    if isinstance(found, Element) and isinstance(power, Operator):  # as in (−1)^F
+        if base.kind == "call" and functions.ALIASES.get(base.text, base.text) == "trace":
+            raise InputError("how much does this trace cover? Write Tr(…) round all of it")
+        logarithm = functions.call("log", [found])
+        return arithmetic.checked(functions.exp(arithmetic.multiply(logarithm, power)))
+    return arithmetic.power(found, power)
 
 
 def _list(node: Node, context: Context) -> Value:
     if all(row.kind == "list" for row in node.parts):
-        return arrays.from_blocks([list(map(context.value, row.parts)) for row in node.parts])
+        written = [block for row in node.parts for block in row.parts]
+        blocks = iter(units.beside_matrices(written, list(map(context.value, written)), context))
+        return arrays.from_blocks([[next(blocks) for _ in row.parts] for row in node.parts])
     values = list(map(context.value, node.parts))
     if node.text == "[" and len(values) == 1:  # Square brackets group, too.
         return values[0]

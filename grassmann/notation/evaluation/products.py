@@ -10,7 +10,7 @@ import numpy as np
 from grassmann.algebra.element import Element
 from grassmann.errors import InputError
 from grassmann.notation.errors import located
-from grassmann.notation.evaluation import derivatives, measures, sums
+from grassmann.notation.evaluation import derivatives, measures, sums, units
 from grassmann.notation.evaluation.context import Context
 from grassmann.notation.scope.spelling import canonical
 from grassmann.notation.tree import Node
@@ -24,7 +24,7 @@ Factor = tuple[Node, Value]
 
 
 def product(node: Node, context: Context) -> Value:
-    return _applied(_factors(node.parts, context), context)
+    return units.of_product(node, _applied(_factors(node.parts, context), context), context)
 
 
 def over(node: Node, context: Context) -> Value:
@@ -41,6 +41,7 @@ def total(terms: Sequence[tuple[Node, Context]], context: Context) -> Value:
     values = [inner.value(term) for term, inner in terms]
     if any(isinstance(value, Action) for value in values):
         values = [as_operator(term, inner) for term, inner in terms]
+    values = units.beside_matrices([term for term, _ in terms], values, context)
     return arithmetic.add(arithmetic.with_units(values) if context.scope.omits_units else values)
 
 

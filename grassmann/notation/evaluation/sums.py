@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, permutations
 from typing import Any
 
+from grassmann.algebra.element import Element
 from grassmann.errors import InputError
 from grassmann.notation.evaluation.context import Context, Letter, Members
 from grassmann.notation.evaluation.indices import space_of, whole
@@ -55,12 +56,32 @@ def _values(letter: str, written: Node, node: Node, context: Context) -> Iterato
         require(length, _MOST_TERMS, "a sum over so many permutations")
         return map(Members, permutations(range(1, length + 1)))
     if written.text == "to":
-        space = Space("", range(whole(limits[0], context), whole(limits[1], context) + 1))
+        is_series = limits[1].shape == ("name", "oo")
+        last = _last_of_series(letter, node, context) if is_series else whole(limits[1], context)
+        space = Space("", range(whole(limits[0], context), last + 1))
     elif written.text == "in":
         return (Letter(k, Space("", range(0))) for k in _members(limits[0], context))
     else:
         space = space_of(letter, node.parts[:1], context)
     return (Letter(k, space, node.text == "implicit") for k in space.span)
+
+
+def _last_of_series(letter: str, node: Node, context: Context) -> int:
+    """A series with a factor fᵏ ends, if f has no body."""
+    powers = (f.parts for f in _numerator(node.parts[0]) if f.kind == "power")
+    for base, exponent in powers if node.text == "sum" else ():
+        is_by_letter = exponent.kind == "name" and canonical(exponent.text) == letter
+        if is_by_letter and all(canonical(each.text) != letter for each in base.walk()):
+            f = context.value(base)
+            if isinstance(f, Element) and f.body == 0:
+                return len(f.generators)
+    raise InputError("an infinite sum or product is out of reach, but for a series in a nilpotent")
+
+
+def _numerator(node: Node) -> list[Node]:
+    if node.kind not in ("product", "negative"):
+        return [node]
+    return [factor for part in node.parts for factor in _numerator(part)]
 
 
 def _members(node: Node, context: Context) -> Sequence[int]:

@@ -68,6 +68,7 @@ CONVENTIONS = {
         {"imaginary": "i is the imaginary unit", "plain": "i is not the imaginary unit"},
         lasting=False,
     ),
+    "I": Convention({"imaginary": "I is the imaginary unit", "unit": "I is the unit matrix"}),
     "e": Convention(
         {"euler": "e is Euler's number", "plain": "e is a symbol"},
         lasting=False,

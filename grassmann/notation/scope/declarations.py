@@ -29,7 +29,7 @@ from grassmann.notation.scope.meanings import (
     symbol,
 )
 from grassmann.notation.scope.names import LONGEST_NAME, MOST_NAMES, Scope
-from grassmann.notation.scope.ranges import Partition
+from grassmann.notation.scope.ranges import Partition, multiple
 from grassmann.notation.scope.spelling import canonical
 from grassmann.operators import modes
 
@@ -111,7 +111,7 @@ def _sized(scope: Scope, keyword: str, words: list[str]) -> None:
 
 
 def _is_size(scope: Scope, word: str) -> bool:
-    return word.isdecimal() or canonical(word) in scope.ranges
+    return word.isdecimal() or canonical(multiple(word)[1]) in scope.ranges
 
 
 def _range(word: str) -> str:

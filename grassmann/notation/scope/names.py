@@ -60,7 +60,7 @@ class Scope:
     @property
     def omits_units(self) -> bool:
         """Whether a scalar beside a square matrix is a multiple of the unit matrix."""
-        return self.document or bool(self.setting("spacetime"))
+        return self.has_claims or self.document or bool(self.setting("spacetime"))
 
     def frozen(self) -> Self:
         """A view in which later declarations of names are not seen."""

@@ -1,5 +1,6 @@
 """The ranges that indices run over: sizes, and the parts that a size is split into."""
 
+import re
 from collections.abc import Callable, Hashable, Sequence
 from itertools import accumulate, combinations, pairwise
 from typing import Any, NamedTuple
@@ -23,8 +24,14 @@ class Partition(NamedTuple):
     parts: tuple[str, ...]
 
 
+def multiple(name: str) -> tuple[int, str]:
+    """2n as 2 and n. Any other name is once itself."""
+    found = re.fullmatch(r"([0-9]{1,4})([^\W\d]\w*)", name)
+    return (int(found[1]), found[2]) if found else (1, name)
+
+
 class Ranges:
-    """A range is named by a size, a part or a number. It counts from 1, as on paper."""
+    """A range is named by a size, a multiple such as 2n, a part or a number. It counts from 1."""
 
     def __init__(self) -> None:
         self.sizes: dict[str, tuple[int, ...]] = {}
@@ -59,6 +66,7 @@ class Ranges:
                 del self._partitions[part]
 
     def require(self, name: str) -> None:
+        _, name = multiple(name)
         if not (name.isdecimal() or name in self):
             raise InputError(f"{name} is not a size: declare it, as in `size {name} 1..3`")
 
@@ -69,10 +77,16 @@ class Ranges:
     def most(self, name: str) -> int:
         """A bound on the length of a range, at any size."""
         self.require(root := self.root(name))
+        times, size = multiple(root)
+        if size != root:
+            return times * self.most(size)
         return int(root) if root.isdecimal() else max(self.sizes[root])
 
     def span(self, name: str, choose: Choose) -> range:
         self.require(name)
+        times, size_name = multiple(name)
+        if size_name != name:
+            return range(1, times * len(self.span(size_name, choose)) + 1)
         if name not in self._partitions:
             size = int(name) if name.isdecimal() else choose(Size(name), self.sizes[name])
             return range(1, size + 1)

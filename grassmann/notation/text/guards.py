@@ -6,6 +6,8 @@ from grassmann.notation.text.cursor import Cursor
 from grassmann.notation.text.tokens import Token
 from grassmann.notation.tree import Node
 
+_CLOSING = ("=", "≃", ")", "]", "}", ",")
+
 
 def require_clear_product(last: Node, token: Token, scope: Scope) -> None:
     """Two factors stand side by side, and the second starts with this token."""
@@ -34,6 +36,44 @@ def require_clear_star(cursor: Cursor, scope: Scope) -> None:
         raise ParseError(f"is {name.text}* a conjugate? To say so, {advice}", star.place)
     if scope.is_odd(name.text):
         scope.suspect(f"the star in {name.text}* was taken for a product: {advice}")
+
+
+def with_conjugating_stars(tokens: list[Token]) -> list[Token]:
+    """A star with nothing to multiply, as in (a b)* = …, is a conjugate, if every star is one."""
+    stars = [k for k, token in enumerate(tokens) if token.written in ("*", "**", "∗")]
+    is_claim = any(token.text in ("=", "≃") for token in tokens)
+    ends = (*_CLOSING, "") if is_claim else _CLOSING
+    closing = [k for k in stars if not tokens[k].spaced and tokens[k + 1].text in ends]
+    if closing and closing != stars:
+        cause = "is this star a conjugate, and are the others? Write ^* for each conjugate"
+        raise ParseError(cause, tokens[closing[0]].place)
+    return [
+        token._replace(text="^" + "*" * len(token.written)) if k in closing else token
+        for k, token in enumerate(tokens)
+    ]
+
+
+def require_clear_cross(left: Node, sign: Token, right: Node, scope: Scope) -> None:
+    if sign.written == "×" and is_vector(left, scope) and is_vector(right, scope):
+        raise ParseError(
+            "is × a cross product? Write that as ε_ijk u_j v_k, and a dot product with ·",
+            sign.place,
+        )
+
+
+def is_vector(node: Node, scope: Scope) -> bool:
+    """As far as can be told without evaluating it."""
+    inside = [is_vector(part, scope) for part in node.parts]
+    match node.kind:
+        case "name":
+            return scope.rank(node.text) == 1
+        case "list" if len(node.parts) > 1:
+            return all(part.kind != "list" for part in node.parts)
+        case "product":
+            return sum(inside) % 2 == 1
+        case "call":
+            return node.text in ("conjugate", "dagger", "transpose", "dot") and any(inside)
+    return node.kind in ("sum", "negative", "list") and any(inside)
 
 
 def require_clear_exponent(power: Node, cursor: Cursor, scope: Scope) -> None:

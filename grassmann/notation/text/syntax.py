@@ -48,7 +48,7 @@ def read_chain(tokens: list[Token], scope: Scope) -> Chain:
     head, rest = tokens[:k], tokens[k:]
     splitter = Splitter(scope, [token.text for token in head[1:] if token.kind == "name"])
     pieces = [piece for token in head for piece in splitter.split(token, is_target=True)]
-    pieces += splitter.split_all(rest)
+    pieces += splitter.split_all(guards.with_conjugating_stars(rest))
     return Reader(Cursor(pieces), scope, splitter).chain(is_definition=k > 0)
 
 
@@ -92,6 +92,7 @@ class Reader:
             guards.require_clear_star(cursor, self.scope)
             if sign := cursor.accept("*", "/"):
                 factor = self.factor() if sign.text == "*" else self.operand()
+                guards.require_clear_cross(factors[-1], sign, factor, self.scope)
                 is_divisor = sign.text == "/"
                 if is_divisor and factors[-1].kind == "differential":  # as in dx/√π dy
                     self.measure_end = cursor.last
@@ -163,6 +164,8 @@ class Reader:
                 node = Node("power", token.place, (node, exponent), mark)
             elif cursor.accept(*_SUFFIXES):
                 node = Node("call", token.place, (node,), _SUFFIXES[token.text])
+            elif (token.text, cursor.peek(1).text) == ("^", "dagger"):
+                node = Node("call", cursor.take().place, (node,), cursor.take().text)
             elif token.text.startswith("^*"):
                 for _ in cursor.take().text[1:]:
                     cursor.deepen()
@@ -280,7 +283,9 @@ class Reader:
             index = Node("number" if found[2].isdecimal() else "name", name.place, text=found[2])
             return Node("indexed", name.place, (Node("name", name.place, text=found[1]), index))
         if bracket.text in ("[", "{") and is_function(text) and not scope.is_known(text):
-            return Node("call", name.place, self.list(cursor.take()), text)
+            is_trace = text in ("tr", "Tr")  # Two things in its brackets are a commutator.
+            parts = (self._atom(),) if is_trace else self.list(cursor.take())
+            return Node("call", name.place, parts, text)
         if bracket.text != "(":
             return Node("name", name.place, text=text)
         is_lone = cursor.peek(1).kind != "end" and cursor.peek(2).text in (")", ",")

@@ -43,12 +43,13 @@ _HINTS = {
 
 
 class Token(NamedTuple):
-    """`spaced` tells whether white space comes before it."""
+    """`spaced` tells whether white space comes before it. `written` is a sign as it was typed."""
 
     kind: Literal["number", "name", "raised", "orders", "sign", "newline", "end"]
     text: str
     place: Place
     spaced: bool
+    written: str = ""
 
     def __str__(self) -> str:
         ends = {"newline": "the end of the line", "end": "the end of the text"}
@@ -69,7 +70,7 @@ def tokenize(text: str, first_line: int = 1) -> Iterator[Token]:
         if kind == "newline":
             line, line_start = line + 1, position
         if kind not in ("space", "comment"):
-            yield Token(kind, _plain(kind, found[0]), place, spaced)  # type: ignore[arg-type]
+            yield Token(kind, _plain(kind, found[0]), place, spaced, found[0])  # type: ignore[arg-type]
         spaced = kind in ("space", "newline")
     yield Token("end", "", Place(line, position - line_start + 1), spaced)
 

@@ -1,13 +1,12 @@
 """Building vectors and matrices, and the functions of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from grassmann.algebra.element import Element
 from grassmann.algebra.vectors import square_array
-from grassmann.calculus import functions as calculus
 from grassmann.errors import InputError
 from grassmann.gaussian import matrices
 from grassmann.gaussian.supermatrix import SuperMatrix
@@ -136,10 +135,10 @@ def supermatrix(array: Value, even: Value | None = None) -> SuperMatrix:
     return SuperMatrix.of(square, fitting[0])
 
 
-def exponential(array: NDArray) -> NDArray:
+def function_of(function: Callable[[SuperMatrix], SuperMatrix], array: NDArray) -> NDArray:
     square = each(element, square_array(matrix(array)))
     even = next((k for k in range(len(square), 0, -1) if _fits(square, k)), len(square))
-    return calculus.exp(SuperMatrix.of(square, even)).matrix
+    return function(SuperMatrix.of(square, even)).matrix
 
 
 def _fits(square: NDArray, k: int) -> bool:

@@ -23,7 +23,7 @@ from grassmann.gaussian.matrices import pfaffian
 from grassmann.notation.sizes import check_call, require
 from grassmann.notation.values import arithmetic, arrays, variables
 from grassmann.notation.values.arithmetic import add, multiply, negative
-from grassmann.notation.values.kinds import Value, each, element, entries, matrix
+from grassmann.notation.values.kinds import Value, each, element, entries, is_square, matrix
 from grassmann.notation.values.variables import generators_of
 
 _MOST_ARGUMENTS = 20
@@ -48,6 +48,8 @@ def is_function(name: str) -> bool:
 
 
 def call(name: str, arguments: Sequence[Value]) -> Value:
+    if name == "abs" and len(arguments) == 1 and is_square(arguments[0]):  # |A|
+        return arrays.determinant(arguments[0])
     if name in _SCALAR:
         return _apply(_SCALAR[name], arguments)
     return call_checked(name, _OWN[ALIASES.get(name, name)], arguments)
@@ -146,13 +148,15 @@ def _apply(function: Any, arguments: Sequence[Value]) -> Element:
 
 def exp(f: Value) -> Value:
     if isinstance(f, np.ndarray):
-        return arrays.exponential(f)
+        return arrays.function_of(calculus.exp, f)
     if not isinstance(f, Extension):
         check_call(sp.exp, [element(f).body])
     return calculus.exp(f)
 
 
-def _log(f: Value) -> Element:
+def _log(f: Value) -> Value:
+    if isinstance(f, np.ndarray):
+        return arrays.function_of(calculus.log, f)
     check_call(sp.log, [element(f).body])
     return calculus.log(f)
 

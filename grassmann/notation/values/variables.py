@@ -115,6 +115,8 @@ def rdiff(f: Value, generator: Value) -> Value:
 
 def subs(f: Value, old: Value, new: Value) -> Value:
     olds, news = entries(old), list(map(element, entries(new)))
+    if not any(news):  # as in η = η̄ = 0, for vectors
+        news = [Element(0)] * len(olds)
     if len(olds) != len(news) or len(set(olds)) < len(olds):
         raise InputError("subs needs as many values as it has distinct variables")
     mapping = dict(zip(map(variable, olds), news, strict=True))

@@ -109,6 +109,27 @@ TRUE_AND_FALSE = [
     "odd theta; function f(theta, t); D := ∂/∂θ - iθ ∂_t; D(D(f)) = «-|»i ∂_t f",
     "odd a b; H(u, v) := u v; H(a + b, b) = «a b|b a»",
     "odd a b; S := a b; T := S; S := 2 S; S = «2|1» T",
+    "matrix A 2; I A = «|2»A",
+    "matrix A 2; det(I A) = «-|2»det A",
+    "matrix A 2; A A^-1 = «|-»I",
+    "matrix A 2; det(1 + A) = 1 «+|-» tr A + det A",
+    "matrix A 2; M := x I - A; det M = x^2 «-|+» x tr A + det A",
+    "matrix A 2; det([[I, A], [A, I]]) = det(I «-|+» A^2)",
+    "pairs theta 1; matrix A 1; exp(I θ̄ A θ) = 1 + «I|»  θ̄ A θ",
+    "s := [[0, -I], [I, 0]]; s^2 = «|-»1",
+    "odd c d; real c d; (i·c d)* = «|-»i·c d",
+    "odd chi; convention conjugation second; χ** = «-|»χ",
+    "mode a b; [a^dagger b, b^dagger a] = a† a «-|+» b† b",
+    "mode c; Tr((-1)^(c†c) exp(x c†c)) = 1 «-|+» e^x",
+    "odd theta; f(θ) := a + b θ; ∂f/∂θ = «b|a»",
+    "size n 1..2; odd xi[2n]; antisymmetric M 2n; ∫dξ_{2n}…dξ₁ exp(ξMξ/2) = «|-»Pf M",
+    "size n 1..2; matrix M n 2n; tr(M M^T) = «|2»∑_{i=1}^n ∑_{j=1}^{2n} M_ij M_ij",
+    N + "|A| = «|-»det A",
+    N + "tr[A, B] = «0|tr(A B)»",
+    N + "exp(θ̄Aθ) = ∑_{k=«0|1»}^∞ (θ̄Aθ)^k/k!",
+    N + "subs(exp(η̄θ + θ̄θ), [η, η̄], 0) = exp(«|-»θ̄θ)",
+    N + "index i j k: n; δ_ij δ_jk = «δ_ik|1»",
+    "matrix M 2; exp(tr log M) = «|-»det M",
     "function W; V(x) := x^3 W(x); V'(1) = «3|2» W(1) + W'(1)",
 ]
 
@@ -120,6 +141,27 @@ def variants(text):
 @pytest.mark.parametrize("text", TRUE_AND_FALSE, ids=lambda text: text[-50:])
 def test_a_true_claim_is_proved_and_a_slip_in_it_is_refuted(text):
     assert [last(each).status for each in variants(text)] == ["proved", "refuted"]
+
+
+@pytest.mark.parametrize(
+    ("text", "question"),
+    [
+        ("even u[3] v[3]; u × v = v × u", "cross product"),
+        ("even u[3] v[3]; u · (2u + v) × [1, 0, 0] = 0", "cross product"),
+        ("odd a b; (a b)* = b*a*", "conjugate"),
+        ("mode c; Tr (-1)^(c†c) = 0", "trace"),
+        ("∑_{k=0}^∞ x^k = 1", "infinite"),
+    ],
+)
+def test_what_has_two_readings_or_no_end_gets_no_verdict(text, question):
+    with pytest.raises(gr.ParseError, match=question):
+        check(text)
+
+
+def test_the_reading_of_i_beside_a_matrix_is_named_and_kept_to():
+    unit, imaginary = check("matrix A 2; I A = A\n(I A)^2 = -A^2").claims
+    assert "I is the unit matrix" in unit.reason
+    assert imaginary.status == "undecided"
 
 
 def test_a_proof_says_at_which_sizes():
