@@ -14,8 +14,9 @@ from grassmann.notation.evaluation.indices import space_of, symbol_of
 from grassmann.notation.evaluation.names import free_letter, point_of
 from grassmann.notation.evaluation.products import as_operator
 from grassmann.notation.evaluation.repetition import mentions, with_sums
-from grassmann.notation.evaluation.resolution import resolve
+from grassmann.notation.evaluation.resolution import is_derivative, resolve
 from grassmann.notation.evaluation.units import beside_matrices
+from grassmann.notation.scope.meanings import Definition
 from grassmann.notation.tree import Node
 from grassmann.notation.values import arithmetic, functions, variables
 from grassmann.notation.values.kinds import (
@@ -107,8 +108,26 @@ def _evaluated(trees: list[Node], context: Context) -> list[Value]:
         return values
     by = sorted({x for action in actions for x in action.variables}, key=str)
     general = functions.undefined(sp.Function("f"), list(map(Element, by)))
+    if _lacks_only_integrands(trees, values, context):
+        general = Element(1)
     operators = (as_operator(tree, context) for tree in trees)
     return [each(lambda entry: arithmetic.apply(entry, general), value) for value in operators]
+
+
+def _lacks_only_integrands(trees: list[Node], values: list[Value], context: Context) -> bool:
+    """In ∫dθ (a + bθ) = a∫dθ + b∫dθ θ, the bare ∫dθ is that of 1, and is no operator."""
+    nodes = [node for tree in trees for node in tree.walk()]
+    may_act = (
+        isinstance(context.value(node), Action)
+        for node in nodes
+        if node.kind == "name" and isinstance(context.scope.meaning(node.text), Definition)
+    )
+    return (
+        any(isinstance(value, Element) for value in values)
+        and any(node.kind == "integral" for node in nodes)
+        and not any(is_derivative(node, context) for node in nodes)
+        and not any(may_act)
+    )
 
 
 def _has_pair(node: Node) -> bool:

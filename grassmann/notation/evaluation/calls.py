@@ -162,7 +162,7 @@ def _vary(node: Node, context: Context) -> Value:
 def _conjugate(node: Node, context: Context) -> Value:
     scope = context.scope
     real = names.point_of(scope.setting("real") or (), context)
-    kind: Literal[1, 2] = 2 if scope.conventions.get("conjugation") == "second" else 1
+    kind: Literal[1, 2] = 2 if _conjugation(node, context) == "second" else 1
 
     def conjugate(f: Value) -> Value:
         if isinstance(f, Extension):
@@ -180,6 +180,15 @@ def _conjugate(node: Node, context: Context) -> Value:
         if node.text == "dagger" and isinstance(value, np.ndarray)
         else value
     )
+
+
+def _conjugation(node: Node, context: Context) -> str | None:
+    """A document that states the rule for (θη)* or θ** may be stating either."""
+    inner = node.parts[0]
+    is_rule = node.text == "conjugate" and (inner.kind == "product" or inner.text == "conjugate")
+    if is_rule and context.scope.document and context.case.is_claim:
+        return context.reading("conjugation")
+    return context.scope.conventions.get("conjugation")
 
 
 def _bracket(node: Node, context: Context) -> Value:

@@ -118,6 +118,9 @@ class Reader:
             return False
         if factors[-1].kind == "derivative":
             return sign.spaced and not after.spaced
+        leads_on = sign.text == "+" or self.cursor.first_of("∫", "+", "-", "=", start=1) == "∫"
+        if leads_on and after.spaced:  # a∫dθ + b∫dθ θ
+            return False
         is_bare = all(factor.kind == "differential" for factor in factors)
         return is_bare and self.cursor.depth == self.integral_depth
 
