@@ -20,10 +20,12 @@ TICKS = frozenset({"x", "×", "✓", "✔", "✔\ufe0f", "☑", "☒", "✅", "�
     one for _, one in STANDARD
 }
 # How surveys and statistics packages write "no answer", where it could also be a real label.
-NO_ANSWER = re.compile(
+_NO_ANSWER = re.compile(
     r"-?9+[6-9]?|77+|88+|-[2-8]|-{1,3}|unknown|missing|refused|dk|don['’]?t know"
     r"|not (tested|asked|answered|applicable)"
 )
+# Beside one of these, such a word is an answer.
+_OUTCOMES = frozenset({"present", "found", "observed", "complete", "accepted", "agreed", "granted"})
 _NEGATION = re.compile(r"(?:not|non|no|un|in|dis)[ _-]?")
 
 
@@ -39,6 +41,12 @@ def is_standard(coding: Coding) -> bool:
 def is_negative(label: str) -> bool:
     """Whether the label is a word for no."""
     return any(label == zero for zero, _ in STANDARD + OPPOSITES)
+
+
+def may_be_no_answer(label: str, other: str) -> bool:
+    """Whether a label, beside the column's other one, looks like a code for a gap."""
+    are_neighbours = {label, other} in ({"8", "9"}, {"98", "99"})
+    return bool(_NO_ANSWER.fullmatch(label)) and not are_neighbours and other not in _OUTCOMES
 
 
 def denies(zero: str, one: str) -> bool:

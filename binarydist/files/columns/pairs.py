@@ -10,7 +10,14 @@ from fractions import Fraction
 from binarydist.errors import InputError
 from binarydist.files.cells import is_number, meaning, quoted
 from binarydist.files.columns.column import Column
-from binarydist.files.columns.labels import BITS, NO_ANSWER, OPPOSITES, STANDARD, denies, family
+from binarydist.files.columns.labels import (
+    BITS,
+    OPPOSITES,
+    STANDARD,
+    denies,
+    family,
+    may_be_no_answer,
+)
 from binarydist.variables import PLAIN, Coding
 
 _RARE = 0.05
@@ -96,14 +103,13 @@ def _refuse_stray(column: Column, pairs: Set[frozenset[str]]) -> None:
     a, b = labels
     if denies(a, b) or denies(b, a):
         return
-    odd = max((b, a), key=lambda key: (bool(NO_ANSWER.fullmatch(key)), not family(key)))
-    other = a if odd == b else b
+    odd, other = max((b, a), (a, b), key=lambda two: (may_be_no_answer(*two), not family(two[0])))
     has_plain = frozenset(PLAIN) in pairs
     is_mixed = is_number(a) != is_number(b) or (family(other) and other.isalpha() and other[1:])
     times = sum(n for word, n in column.counts.items() if meaning(column.body.words[word]) == odd)
     is_rare = times == 1 or ((other, odd) != ("1", "2") and times < _RARE * len(column.cells))
     is_coded_elsewhere = has_plain or any(other in pair and odd not in pair for pair in pairs)
-    is_gap = bool(NO_ANSWER.fullmatch(odd)) and (is_coded_elsewhere or not is_number(odd))
+    is_gap = may_be_no_answer(odd, other) and (is_coded_elsewhere or not is_number(odd))
     if is_mixed or is_gap or (other in PLAIN and has_plain and is_rare):
         raise InputError(
             f"{column.locate(labels[odd])} does not go with {quoted(labels[other])}; mend it, "

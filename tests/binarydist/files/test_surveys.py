@@ -293,3 +293,8 @@ def test_a_box_that_nobody_ticked_does_not_hide_the_header(read):
 
 def test_a_lone_tick_box_keeps_its_last_blank_lines(read):
     assert_array_equal(read("a / x /  / x /  /  / ", blank="no")["a"], [1, 0, 1, 0, 0])
+
+
+@pytest.mark.parametrize("pair", [("missing", "present"), ("accepted", "refused"), ("98", "99")])
+def test_a_word_for_no_answer_may_be_half_of_a_real_pair(read, pair):
+    assert read("a,b / {0},1 / {1},0 / {0},0 / {1},1".format(*pair)).codings["a"] == pair
