@@ -7,7 +7,7 @@ any coefficient. Every form is then an identity of polynomials, true whatever th
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import compress
-from math import prod
+from math import lcm, prod
 from typing import NamedTuple
 
 import sympy as sp
@@ -78,12 +78,18 @@ class Shortener:
         if max(top.total_degree(), bottom.total_degree()) > _HIGHEST_DEGREE:
             return [whole]
         choices = (
-            [self._factored(above).over(self._factored(below)) for above, below in fractions]
+            [self._fraction(above, below) for above, below in fractions]
             for fractions in _ways_to_split(top, bottom)
         )
         # Three orders or more are likely a series, and win a tie.
         shortest = min(choices, key=lambda parts: (sum(p.length() for p in parts), len(parts) < 3))
         return [self._product(each, variables) for each in shortest]
+
+    def _fraction(self, above: fmpq_mpoly, below: fmpq_mpoly) -> _Factors:
+        """(x + 1)/(2y), and never a fraction within a fraction."""
+        scale = 1 if below.is_constant() else lcm(*(int(number.q) for number in above.coeffs()))
+        number, powers = self._factored(above * scale).over(self._factored(below))
+        return _Factors(number / scale, powers)
 
     def _factored(self, polynomial: fmpq_mpoly) -> _Factors:
         expanded = _Factors(fmpq(1), [(polynomial, 1)])

@@ -176,3 +176,9 @@ def test_latex_has_one_reading(scalar, latex):
 def test_names_are_escaped_in_latex():
     latex = (sp.Symbol(r"50% \input{x}") * a).to_latex()
     assert latex == r"\mathit{50\%\ \backslash input\{x\}} \, a"
+
+
+def test_no_fraction_stands_within_a_fraction():
+    u, v = sp.symbols("u v")
+    assert str(gr.Element((u + 1) / (2 * v))) == "(u + 1)/(2*v)"
+    assert gr.Element((u / 2 + sp.S(1) / 3) / v).to_latex() == r"\frac{3 u + 2}{6 v}"
