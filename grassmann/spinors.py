@@ -77,9 +77,9 @@ class Spinor(Extension):
         """`Element.diff` on each component."""
         return self._like(self._lower.diff(variable, *more, **options))
 
-    def subs(self, mapping: Any, new: Any = None) -> "Spinor":
+    def subs(self, mapping: Any, new: Any = None, **options: bool) -> "Spinor":
         """`Element.subs` on each component."""
-        return self._like(self._lower.subs(mapping, new))
+        return self._like(self._lower.subs(mapping, new, **options))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Spinor):

@@ -141,10 +141,10 @@ class Vector(_Contracting, Sequence[Element]):
         """The derivative of each entry. By a vector, an array with a gradient in each row."""
         return entrywise(self, lambda entry: entry.diff(variable, *more, side=side))
 
-    def subs(self, mapping: Any, new: Any = None) -> "Vector":
+    def subs(self, mapping: Any, new: Any = None, **options: bool) -> "Vector":
         """`Element.subs` on each entry."""
         mapping = list(mapping) if isinstance(mapping, Iterator) else mapping
-        return Vector(entry.subs(mapping, new) for entry in self)
+        return Vector(entry.subs(mapping, new, **options) for entry in self)
 
     def conjugate(self, **options: Any) -> "Vector":
         """`Element.conjugate` on each entry."""

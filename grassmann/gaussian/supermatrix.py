@@ -135,9 +135,11 @@ class SuperMatrix(Extension):
         """The logarithm, with the principal value at each eigenvalue of the body."""
         return self._like(matrix_function(sp.log, self._matrix))
 
-    def subs(self, mapping: Any, new: Any = None) -> "SuperMatrix":
+    def subs(self, mapping: Any, new: Any = None, **options: bool) -> "SuperMatrix":
         """`Element.subs` on each entry."""
-        return self._like(entrywise(self._matrix, lambda entry: entry.subs(mapping, new)))
+        return self._like(
+            entrywise(self._matrix, lambda entry: entry.subs(mapping, new, **options))
+        )
 
     def supertranspose(self) -> "SuperMatrix":
         """[[Aᵀ, Cᵀ], [−Bᵀ, Dᵀ]], which reverses products."""

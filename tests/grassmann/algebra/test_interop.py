@@ -126,3 +126,9 @@ def test_a_tuple_of_generators_takes_a_matrix_product():
     assert xi == (a, b)
     for matrix in (A, np.array(A), sp.Matrix(A)):
         assert xi @ matrix @ xi == xi @ (matrix @ xi) == 6 * a * b
+
+
+def test_vectors_and_supermatrices_swap_at_once():
+    swap = [(x, y), (y, x)]
+    assert gr.Vector([x * a, y]).subs(swap, simultaneous=True) == gr.Vector([y * a, x])
+    assert gr.SuperMatrix(x, a, b, y).subs(swap, simultaneous=True) == gr.SuperMatrix(y, a, b, x)
