@@ -159,6 +159,10 @@ class Judge:
                 c for c in convention.readings for t in holding if t.readings.get(key, c) == c
             }
             is_usual = choice == trials[0].readings.get(key)
+            if convention.hiding and not is_usual and key not in self._needed:
+                return Claim(
+                    place, "undecided", _only_if(key, choice, trials[0].readings.get(key, choice))
+                )
             if convention.lasting and len(allowed) < len(convention.readings):
                 earlier, since = self._needed.setdefault(key, (allowed, place))
                 if not earlier & allowed:
@@ -202,6 +206,14 @@ def _fixed(readings: dict[str, str]) -> Choices:
     for key, choice in readings.items():
         choices.choose(key, [choice])
     return choices
+
+
+def _only_if(key: str, choice: str, usual: str) -> str:
+    readings = CONVENTIONS[key].readings
+    return (
+        f"this holds if {readings[choice]}, but not if {readings[usual]}\n"
+        f"declare `convention {key} {choice}` or `convention {key} {usual}`"
+    )
 
 
 def _clash(key: str, choice: str, earlier: set[str], since: Place) -> str:

@@ -12,10 +12,12 @@ class Convention(NamedTuple):
     """Readings of one notation, each with its meaning in words. The first is tried first.
 
     An author keeps to one reading of a `lasting` convention, so two claims can clash over it.
+    Where one is `hiding`, its less likely reading would excuse a common slip, and proves nothing.
     """
 
     readings: dict[str, str]
     lasting: bool = True
+    hiding: bool = False
 
 
 CONVENTIONS = {
@@ -68,7 +70,9 @@ CONVENTIONS = {
         {"imaginary": "i is the imaginary unit", "plain": "i is not the imaginary unit"},
         lasting=False,
     ),
-    "I": Convention({"imaginary": "I is the imaginary unit", "unit": "I is the unit matrix"}),
+    "I": Convention(
+        {"imaginary": "I is the imaginary unit", "unit": "I is the unit matrix"}, hiding=True
+    ),
     "e": Convention(
         {"euler": "e is Euler's number", "plain": "e is a symbol"},
         lasting=False,

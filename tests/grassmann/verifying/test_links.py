@@ -112,7 +112,7 @@ TRUE_AND_FALSE = [
     "odd theta; ∫dθ = «0|1»",
     "odd theta; ∫dθ (a + b θ) = a ∫dθ «+|-» b ∫dθ θ",
     "odd theta; D := ∂/∂θ; (∫dθ) «-|+» D = 0",
-    "matrix A 2; I A = «|2»A",
+    "matrix A 2; convention I unit; I A = «|2»A",
     "matrix A 2; det(I A) = «-|2»det A",
     "matrix A 2; A A^-1 = «|-»I",
     "matrix A 2; det(1 + A) = 1 «+|-» tr A + det A",
@@ -162,9 +162,10 @@ def test_what_has_two_readings_or_no_end_gets_no_verdict(text, question):
 
 
 def test_the_reading_of_i_beside_a_matrix_is_named_and_kept_to():
-    unit, imaginary = check("matrix A 2; I A = A\n(I A)^2 = -A^2").claims
-    assert "I is the unit matrix" in unit.reason
-    assert imaginary.status == "undecided"
+    text = "matrix A 2; I A = A; A A^-1 = I; A I = A; (I A)^2 = -A^2"
+    claims = check(text).claims
+    assert [claim.status for claim in claims] == ["undecided", "proved", "proved", "undecided"]
+    assert all("I is the unit matrix" in claim.reason for claim in claims)
 
 
 def test_a_proof_says_at_which_sizes():
