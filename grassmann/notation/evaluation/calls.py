@@ -23,7 +23,16 @@ from grassmann.notation.scope.names import both_ways
 from grassmann.notation.scope.spelling import canonical
 from grassmann.notation.tree import AVERAGE, BRA, KET, Node
 from grassmann.notation.values import arithmetic, arrays, functions, spacetime, variables
-from grassmann.notation.values.kinds import Action, Tensor, Value, each, element, entries, kind_of
+from grassmann.notation.values.kinds import (
+    Action,
+    Tensor,
+    Value,
+    each,
+    element,
+    entries,
+    is_square,
+    kind_of,
+)
 
 # Before a bracket with a sum in it, these are more likely numbers than functions.
 _MOSTLY_NUMBERS = re.compile("[mMkcJ]|mu|lambda|alpha|beta|kappa|omega|epsilon|hbar")
@@ -226,6 +235,10 @@ def _modes(context: Context) -> list[Any]:
 
 def _trace(node: Node, context: Context) -> Value:
     """Of an operator: over the modes that are named after it, or else over all declared ones."""
+    inner = node.parts[0]
+    is_log = inner.kind == "call" and inner.text in ("log", "ln") and len(node.parts) == 1
+    if is_log and is_square(array := _only(inner, context)):  # with no eigenvalues, on one branch
+        return functions.call("log", [arrays.determinant(array)])
     value, *modes = map(context.value, node.parts)
     if isinstance(value, Element | op.Operator) and (modes := modes or _modes(context)):
         return op.trace(value, *modes)

@@ -242,12 +242,16 @@ def _acts_on_next_alone(derivative: Node, factor: Node, context: Context) -> boo
 def _over(node: Node, context: Context) -> Node:
     body, *written = node.parts
     ranges = [each for part in written for each in _ranges(part, context)]
-    # In ∑_{i<j}, j is summed too, unless it has a value already.
+    # In ∑_{i<j}, j is summed too, unless it has a value already or is a free index.
     is_open = {
         r: is_letter(r.parts[0], context) and context.binding(r.parts[0].text) is None
         for r in ranges
     }
-    ranges = [r for r in ranges if r.text != "maybe" or is_open[r]]
+    ranges = [
+        r
+        for r in ranges
+        if r.text != "maybe" or (is_open[r] and context.reading("bound") == "both")
+    ]
     bound = {canonical(r.parts[0].text): r.text in ("subset", "permutation") for r in ranges}
     inner = context.bind(
         {k: Members(()) if is_set else _PLACEHOLDER for k, is_set in bound.items()}

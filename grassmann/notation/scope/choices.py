@@ -58,6 +58,10 @@ CONVENTIONS = {
         },
         lasting=False,
     ),
+    "bound": Convention(
+        {"both": "∑ or ∏ with i < j runs over both", "first": "∑ or ∏ with i < j runs over i only"},
+        lasting=False,
+    ),
     "derivative": Convention(
         {"term": "∂ acts on the rest of its term", "near": "∂ acts on the next factor"},
         lasting=False,

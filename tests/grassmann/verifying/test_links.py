@@ -132,7 +132,11 @@ TRUE_AND_FALSE = [
     N + "exp(θ̄Aθ) = ∑_{k=«0|1»}^∞ (θ̄Aθ)^k/k!",
     N + "subs(exp(η̄θ + θ̄θ), [η, η̄], 0) = exp(«|-»θ̄θ)",
     N + "index i j k: n; δ_ij δ_jk = «δ_ik|1»",
-    "matrix M 2; exp(tr log M) = «|-»det M",
+    N + "exp(tr log A) = «|-»det A",
+    N + "tr log A = «|-»log det A",
+    "log([[1, x], [0, 1]]) = [[0, «|-»x], [0, 0]]",
+    N + "∂/∂ξ_k (ξ₁…ξₙ) = (-1)^(k«-1|») ∏_{j≠k} ξ_j",
+    N + "∑_{j≠k} A_kj = ∑_j A_kj «-|+» A_kk",
     "function W; V(x) := x^3 W(x); V'(1) = «3|2» W(1) + W'(1)",
 ]
 
