@@ -44,7 +44,12 @@ def counted_links(text):
                         yield display, sign, left.tokens, right.tokens
 
 
-def slips(tokens):
+def other_index(index, parts):
+    """A set of indices gives way to another that is in use."""
+    return next((p for p in parts if index in parts and p != index), OTHER_INDEX[index])
+
+
+def slips(tokens, parts):
     """Each kind of slip at each place in a side, as (kind, [(place, old, new), …])."""
     first, last = tokens[0], tokens[-1]
     if first.text != "-":
@@ -60,7 +65,7 @@ def slips(tokens):
         start = k + 1 + (texts[k + 1] == "{")
         one = tokens[start]
         if one.text in OTHER_INDEX:
-            yield "index", [(one.place, one.text, OTHER_INDEX[one.text])]
+            yield "index", [(one.place, one.text, other_index(one.text, parts))]
         is_pair = start == k + 2 and texts[start + 2] == "}" and texts[start + 1] in OTHER_INDEX
         if is_pair and one.text != (two := tokens[start + 1]).text:
             yield "transpose", [(one.place, one.text, two.text), (two.place, two.text, one.text)]
@@ -101,8 +106,10 @@ def plant(text, declarations, claims, links):
         source = pared(lines, display, displays, claims)
         blocks = re.split(r"(?m)^(?=at line)", declarations)[1:]
         in_force = "".join(b for b in blocks if int(b.split()[2]) <= sign.place.line)
+        splits = re.findall(r"partition p: (\w \w)(?:\npartition C: (.*))?", in_force)
+        parts = " ".join(splits[-1]).split() if splits else []
         by_kind = {}
-        for kind, edits in slips(right):
+        for kind, edits in slips(right, parts):
             by_kind.setdefault(kind, []).append(edits)
         for kind, choices in by_kind.items():
             edits = choices[sign.place.line % len(choices)]

@@ -67,10 +67,11 @@ def _normalises(link: Link) -> bool:
 def _misreading(both: Node, scope: Scope, claim: Claim) -> str:
     if "the shapes are" in claim.reason and not claim.slip:
         return "its sides differ in shape, so the declared sizes may not be those meant"
+    summed = {node.parts[0].text for node in both.walk() if node.kind == "range"}
     for node in both.walk():
         if node.kind == "number" and "." in node.text and "sign" not in (claim.slip or ""):
             return "its decimals may be rounded"
-        if part := _undeclared_part(node, scope):
+        if (part := _undeclared_part(node, scope)) and part not in summed:
             return f"{part} may be a set of indices: declare it in a `partition`"
         if name := _bracketed_symbol(node, scope):
             return f"({name}) may be an argument, and not a factor"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from grassmann.notation.errors import ParseError, located
+from grassmann.notation.errors import ParseError, ParseMisfitError, located
 from grassmann.notation.evaluation import unknowns
 from grassmann.notation.latex.chains import Chain, Side
 from grassmann.notation.latex.grammar.formulas import Reader
@@ -13,7 +13,7 @@ from grassmann.notation.latex.source.displays import Display
 from grassmann.notation.latex.source.lexing import Token
 from grassmann.notation.latex.vocabulary import DEFINES, DEMANDS, EQUALS
 from grassmann.notation.scope import Scope
-from grassmann.notation.tree import Node
+from grassmann.notation.tree import Node, joined
 from grassmann.verifying.documents import doubts
 from grassmann.verifying.documents.asides import Asides, Equation
 from grassmann.verifying.documents.conditions import supposition
@@ -182,6 +182,9 @@ class Referee:
             claim = self._judge.link(left, right, sign.place)
         except ParseError as error:
             claim = Claim(sign.place, "skipped", error.cause)
+            is_misfit = isinstance(error, ParseMisfitError) or "do not fit" in error.cause
+            if is_misfit and _is_in_blocks(joined("list", [left, right]), self._scope):
+                claim = Claim(sign.place, "refuted", error.cause, "the blocks do not fit")
         if claim.status == "proved" or not (sides[0].joins or sides[1].joins):
             return claim
         cuts = max(sides[0].joins, default=0), min(sides[1].joins, default=None)
@@ -219,6 +222,18 @@ class Referee:
             self.definitions.add(target.written, body.node, display.section[0])
             return Claim(link.claim.place, "defined", _brief(sides[k].tokens) + note)
         return None
+
+
+def _is_in_blocks(link: Node, scope: Scope) -> bool:
+    """Whether each matrix is a block over declared parts, which leaves no doubt of its shape."""
+    blocks = [node for node in link.walk() if node.kind == "indexed"]
+    letters = [each for block in blocks for index in block.parts[1:] for each in index.walk()]
+    if not blocks or not all(each.parts or scope.ranges.is_part(each.text) for each in letters):
+        return False
+    whole = {id(node) for node in link.walk() if node.kind == "name" and node.text.isalpha()}
+    whole -= {id(node) for block in blocks for node in block.walk()}
+    is_loose = any(id(node) in whole and scope.rank(node.text) for node in link.walk())
+    return not is_loose and all(scope.is_known(block.parts[0].text) for block in blocks)
 
 
 def _brief(tokens: list[Token]) -> str:

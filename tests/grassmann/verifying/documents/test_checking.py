@@ -138,6 +138,13 @@ def test_an_example_of_numbers_ends_with_its_section():
     assert verdicts(text + r"\section{Next} \[ \det M = -2 \]") == "defined proved skipped"
 
 
+def test_blocks_that_cannot_fit_are_refuted_unless_the_notation_is_loose():
+    text = "% grassmann: size p 3; matrix L p; partition p: R C\n" + (
+        r"\[ L_{R|C} = L_{RR} - L_{RC} L_{CC}^{-1} L_{RC} \] \[ L_{R|C} = L / L_{CC} \]"
+    )
+    assert verdicts(text) == "refuted skipped"
+
+
 def test_definitions_run_from_the_right():
     text = r"\[ X = Y = \theta\eta = -\eta\theta \] \[ X + Y = 2\theta\eta \]"
     assert verdicts(NAMES + text) == "defined defined proved proved"
