@@ -18,6 +18,8 @@ from grassmann.calculus import functions
 from grassmann.calculus.integration import integrate
 from grassmann.errors import InputError, InputTypeError
 
+_HIGHEST_POWER = 100
+
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Gaussian(BlockValue):
@@ -74,6 +76,14 @@ class Gaussian(BlockValue):
 
     def __rmul__(self, other: Any) -> "Gaussian":
         return Gaussian(entries=other) * self if isinstance(other, Entries) else self * other
+
+    def __pow__(self, exponent: Any) -> "Gaussian":
+        if not isinstance(exponent, int | sp.Integer) or abs(exponent) > _HIGHEST_POWER:
+            raise InputError(
+                f"a Gaussian's power is a whole number up to {_HIGHEST_POWER}, not {quote(exponent)}"
+            )
+        power = prod([self] * abs(exponent), start=Gaussian())
+        return power if exponent >= 0 else Gaussian() / power
 
     def __neg__(self) -> "Gaussian":
         return self * -1

@@ -15,6 +15,7 @@ from grassmann.algebra.monomials import mask_of, name_at, name_order, ordered_pr
 from grassmann.algebra.names import Name
 from grassmann.algebra.rings import Coefficients
 from grassmann.algebra.terms import Terms
+from grassmann.calculus.functions import log
 from grassmann.errors import InputError, InputTypeError, TooLargeError
 from grassmann.operators import symbols, wick
 from grassmann.operators.basis import Basis, Entries
@@ -66,9 +67,9 @@ class FockValue(Extension):
             found.append((Operator.of(element_of(Terms.monomial(word))), coefficient))
         return found
 
-    def subs(self, *replacements: Any) -> Self:
+    def subs(self, *replacements: Any, **options: Any) -> Self:
         """As `Element.subs`, in the coefficients."""
-        return self.map_coefficients(lambda f: f.subs(*replacements))
+        return self.map_coefficients(lambda f: f.subs(*replacements, **options))
 
     def diff(self, *variables: Any, **options: Any) -> Self:
         """As `Element.diff`, by symbols and generators."""
@@ -194,6 +195,11 @@ class FockValue(Extension):
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.to_latex()}$"
 
+    def _sympy_(self) -> Any:
+        raise sp.SympifyError(
+            f"SymPy cannot hold {self._kind}: use grassmann.exp(X), or X.matrix(*modes)"
+        )
+
     def _latex(self, printer: object) -> str:
         return self.to_latex()
 
@@ -243,6 +249,12 @@ class Operator(FockValue):
                 result = result * result * self if digit == "1" else result * result
             return result
 
+    def __rpow__(self, base: Any) -> "Operator":
+        """exp(X·log base), as in the parity (−1)**N."""
+        if not is_operand(base):
+            return NotImplemented
+        return (log(base) * self).exp()
+
     def exp(self) -> "Operator":
         return Operator.of(exponential(terms_of(self._symbol)))
 
@@ -275,12 +287,11 @@ def annihilator(mode: int) -> Operator:
 
 
 def mode_positions(modes: Sequence[Any]) -> list[int]:
-    """The modes of these annihilators, checked."""
+    """The modes of these annihilators, or of lists of them, checked."""
     found: dict[int, None] = {}
-    for mode in modes:
+    for mode in (x for each in modes for x in (each if isinstance(each, list | tuple) else [each])):
         if not isinstance(mode, Operator):
-            hint = ": unpack it with `*`" if isinstance(mode, list | tuple) else ""
-            raise InputTypeError(f"expected a mode from `modes`, not {quote(mode)}{hint}")
+            raise InputTypeError(f"expected a mode from `modes`, not {quote(mode)}")
         if mode.modes != (mode,):
             raise InputError(f"expected a mode's annihilator, not {quote(mode)}")
         (position,) = mode._modes()

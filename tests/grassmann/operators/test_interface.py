@@ -100,7 +100,7 @@ def test_pickles_open_in_a_process_that_met_the_names_in_another_order():
         (lambda: gr.exp(1000.0 * a.dagger() * a), "overflows"),
         (lambda: hopping(13).matrix(*hopping(13).modes), "limited to 12 modes"),
         (lambda: H.matrix(a), "b is missing"),
-        (lambda: H.matrix([a, b]), "unpack"),
+        (lambda: H.matrix([a, t]), "expected a mode"),
         (lambda: H.matrix(a, a), "repeated"),
         (lambda: H.matrix(a, b.dagger()), "annihilator"),
         (lambda: (xi * a).matrix(a), "cannot hold the generators"),

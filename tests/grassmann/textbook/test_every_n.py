@@ -40,4 +40,4 @@ def test_the_pfaffian_and_its_square():
     xi, M = blocks.vector("xi", n), blocks.antisymmetric("M", n)
     integral = blocks.integrate(blocks.exp(xi @ M @ xi / 2), xi)
     assert gr.verify(integral, blocks.Pfaffian(M))
-    assert gr.verify(integral * integral, sp.Determinant(M))
+    assert gr.verify(integral**2, sp.Determinant(M))

@@ -23,6 +23,12 @@ def test_the_exponential_of_a_number_operator():
     assert gr.exp(x * n) == 1 + (sp.exp(x) - 1) * n
 
 
+def test_the_fermion_parity():
+    parity = (-1) ** (a.dagger() * a + b.dagger() * b)
+    assert parity == (1 - 2 * a.dagger() * a) * (1 - 2 * b.dagger() * b)
+    assert gr.anticommutator(parity, a) == op.trace(parity, [a, b]) == 0
+
+
 def test_a_hop_rotates_the_modes():
     K = x * (a.dagger() * b - b.dagger() * a)
     assert gr.verify(gr.exp(-K) * a * gr.exp(K), sp.cos(x) * a + sp.sin(x) * b)
