@@ -12,7 +12,7 @@ examples:
 import argparse
 
 from binarydist.cli import options
-from binarydist.errors import InputError
+from binarydist.errors import InputError, TooLargeError
 
 _DERIVATIONS = {
     "joint": "The joint distribution",
@@ -94,7 +94,11 @@ def _formulas(arguments: argparse.Namespace) -> str:
     ).conditional(given)
     if keep := options.listed(arguments.marginal):
         model = model.marginal(keep)
-    parts = [Formulas.of(model, QUANTITIES[name], given) for name in shown]
+    try:
+        parts = [Formulas.of(model, QUANTITIES[name], given) for name in shown]
+    except TooLargeError as error:
+        hint = "`--form determinant --show pmf` gives one formula for every state, at any size"
+        raise TooLargeError(f"{str(error).partition('. To raise')[0]}. {hint}") from None
     if arguments.language:
         return "\n".join(export(x, arguments.language, function=arguments.function) for x in parts)
     return "\n\n".join(map(text_source, parts))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from contextlib import contextmanager
 from copy import copy
 from itertools import combinations_with_replacement
-from math import factorial, isnan
+from math import comb, factorial, isnan
 from numbers import Integral
 from typing import Any, Literal, Self
 
@@ -20,6 +20,7 @@ from binarydist.variables import Selection, Variables, all_states, matrix_labels
 
 MOST_TABLE_VARIABLES = 14
 MOST_TABLE_TERMS = 5_000_000
+MOST_COUNT_TERMS = 200_000
 _PARAMETERS: dict[str, tuple[str, type[Weight]]] = {
     "sigma": ("Sigma", SigmaWeight),
     "precision": ("Lambda", PrecisionWeight),
@@ -145,6 +146,13 @@ class SymbolicBinary:
     @_within_limits()
     def count_pmf(self) -> list[sp.Expr]:
         """The probabilities of 0, 1, …, p ones."""
+        symbols = len(self._parameters.free_symbols)
+        terms = min(2**self.p * factorial(self.p), comb(self.p + symbols + 1, symbols + 1))
+        if self.form != "determinant" and terms > MOST_COUNT_TERMS:
+            raise TooLargeError(
+                f"the law of the count is limited to {MOST_COUNT_TERMS:,} terms, and this may have "
+                f'{sp.N(terms, 2)}: use the form "determinant", or take a marginal first'
+            )
         return [self._shown(chance) for chance in self._normalised().counts()]
 
     def generating_function(self, t: Any) -> sp.Expr:

@@ -103,6 +103,7 @@ def test_any_dimension(derive):
         ("2 --show median", "cannot show 'median'"),
         ("2 --show mean,cov --c", "one thing at a time"),
         ("--any-dimension --form compact", "cannot go with --form"),
+        ("30", "--form determinant --show pmf"),
         ("40 --numpy", "limited to"),
     ],
 )

@@ -147,6 +147,7 @@ def test_pickling(form):
     ("attempt", "message"),
     [
         (lambda s: bd.SymbolicBinary(2, form="short"), "form must be"),
+        (lambda s: bd.SymbolicBinary(7).count_pmf(), 'use the form "determinant"'),
         (lambda s: s.pmf([2, x]), "x1 must be 0 or 1"),
         (lambda s: s.pmf(["x", 0]), "x1 must be 0 or 1"),
         (lambda s: s.tilt([1]), "h needs 2 entries"),
