@@ -80,7 +80,7 @@ class Gaussian(BlockValue):
     def __pow__(self, exponent: Any) -> "Gaussian":
         if not isinstance(exponent, int | sp.Integer) or abs(exponent) > _HIGHEST_POWER:
             raise InputError(
-                f"a Gaussian's power is a whole number up to {_HIGHEST_POWER}, not {quote(exponent)}"
+                f"the power must be a whole number up to {_HIGHEST_POWER}, not {quote(exponent)}"
             )
         power = prod([self] * abs(exponent), start=Gaussian())
         return power if exponent >= 0 else Gaussian() / power
