@@ -11,9 +11,11 @@ from grassmann.notation.latex.source.stream import Stream, nesting
 # What tidying leaves for upright letters (`\word{diag}`), prose, and Dirac's brackets.
 WORD, PROSE = r"\word{", r"\prose{"
 KET, BRA, AVERAGE, AT = r"\KET", r"\BRA", r"\AVERAGE", r"\AT"
+BACKWARD = r"\overleftarrow\partial"
 _PASSES = 50  # Each frame round a token has it read once more.
 _ROWS = re.compile(r"\\(begin|end)\{(split|aligned|alignedat|gathered|multlined)\}")
 _OLD_FONTS = {r"\rm": r"\mathrm", r"\cal": r"\mathcal", r"\sf": r"\mathsf"}
+_ARROWS = {r"\overrightarrow": r"\partial", r"\overleftarrow": BACKWARD}
 _ESCAPES = {r"\backslash": "\\", r"\wedge": "^", r"\sim": "~"}
 
 
@@ -78,6 +80,11 @@ def _plain(token: Token, stream: Stream) -> list[Token]:
         return as_(r"\quad")
     elif text == "{" and stream.next.text in words.RELATIONS and stream.peek(1).text == "}":
         return stream.until(["}"])
+    elif text in ("^", "_") and spelled(stream.ahead(2)) == "{}":
+        return stream.argument()
+    elif text in _ARROWS and r"\partial" in spelled(stream.ahead(2)):
+        is_bare = spelled(stream.argument()) == r"\partial"
+        return as_(_ARROWS[text] if is_bare else text)
     elif text == "{" and stream.accept("}"):
         return []
     elif (text, stream.next.text) in ((":", "="), ("=", ":"), (r"\not", "=")):

@@ -8,7 +8,7 @@ from grassmann.notation.scope.meanings import Definition, Entry
 from grassmann.notation.scope.spelling import canonical
 from grassmann.notation.tree import Node
 
-_DERIVATIVES = ("diff", "dot")
+_DERIVATIVES = ("diff", "rdiff", "dot")
 _INVOLUTIONS = ("transpose", "dagger", "conjugate")
 
 

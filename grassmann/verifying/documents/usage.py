@@ -42,6 +42,7 @@ class Usage:
         self._numbers: dict[str, set[int]] = defaultdict(set)
         self._points: dict[str, str] = {}
         self._sizes: Counter[str] = Counter()
+        self._uses: Counter[tuple[str, str]] = Counter()
         self.spinors: set[str] = set()
         self._blocks: Counter[frozenset[str]] = Counter()
         for formula in formulas:
@@ -56,6 +57,7 @@ class Usage:
 
     def _note(self, node: Node) -> None:
         signs = self._signs
+        self._uses[node.kind, stem(node.text)] += 1
         subject = head(node.parts[0]).text if node.parts else ""
         if node.kind == "name" and stem(node.text) != node.text:
             signs[stem(node.text)].add("paired")
@@ -72,7 +74,7 @@ class Usage:
             signs[subject].add("unclear")
         elif is_call(node, "conjugate", "dagger"):
             signs[subject].update(["paired", node.text])
-        elif is_call(node, "transpose", *_OF_MATRICES):
+        elif is_call(node, "transpose", "dot", *_OF_MATRICES):
             signs[stem(subject)].add(node.text)
         elif node.kind == "call" and all(head(part).kind == "name" for part in node.parts):
             arguments = [stem(head(part).text) for part in node.parts]
@@ -187,15 +189,17 @@ class Usage:
                 return None  # Spinors have more conventions than can be guessed.
             if name in self.spinors and signs & {"unclear", "of two"}:
                 return f"spinor {name}"
-            if name in self._points:
+            if "dot" in signs:
+                return f"field {name}(t)"
+            if name in self._points and 4 * self._uses["call", name] >= self._uses["name", name]:
                 return f"field {name}({self._points[name]})"
             if self._is_vector(name):
                 return f"pairs {name} {size}" if "paired" in signs else f"odd {name}[{size}]"
             return f"odd {name} {name}bar" if "paired" in signs else f"odd {name}"
-        if "unclear" in signs or name in _SYMBOLS:
-            return None
         if self._is_mode(name):
             return f"mode {name}"
+        if "unclear" in signs or name in _SYMBOLS:
+            return None
         if self._is_matrix(name):
             return f"{'antisymmetric' if 'Pf' in signs else 'matrix'} {name} {size}"
         if "defined" in signs or (name[0].isupper() and signs & _OF_NO_NUMBER):
@@ -204,6 +208,6 @@ class Usage:
             return f"function {name}" if name in ("f", "g") and name not in self._points else None
         if "numbered" in signs and not signs & {"lettered", "two"}:
             return "even " + " ".join(f"{name}{k}" for k in sorted(self._numbers[name]))
-        if "transpose" in signs or "dagger" in signs or signs & {"lettered", "two"}:
+        if signs & {"transpose", "dagger", "dot", "lettered", "two", *_OF_MATRICES}:
             return None
         return f"even {name}"

@@ -4,8 +4,9 @@ from grassmann.notation.errors import ParseError
 from grassmann.notation.latex.grammar.scripts import indices, scripts
 from grassmann.notation.latex.grammar.state import Reading
 from grassmann.notation.latex.names import call, letter_of, starts_name
-from grassmann.notation.latex.source.lexing import Token, spelled
+from grassmann.notation.latex.source.lexing import Token, retyped, spelled
 from grassmann.notation.latex.source.stream import Stream, split
+from grassmann.notation.latex.tidying import BACKWARD
 from grassmann.notation.tree import Node, Place, joined
 
 BIG_OPERATORS = (r"\int", r"\sum", r"\prod")
@@ -85,12 +86,25 @@ def operators(reader: Reading, before: list[Node]) -> list[Node]:
             stream.argument()
         order = [reader.expression(stream.argument())] if stream.accept("^") else []
         letter = "d" if sign.text in ("d", _UPRIGHT_D) else "D"
-        return [Node("differential", sign.place, (reader.variable(), *order), letter)]
+        variables = _variables(reader)
+        return [Node("differential", sign.place, (each, *order), letter) for each in variables]
+    if stream.next.text == _UPRIGHT_D:
+        raise ParseError("only a variable may follow this d", stream.next.place)
     if stream.next.text == r"\partial":
         return [_partial(reader)]
     if stream.next.text == r"\frac":
-        return _quotient(reader)
+        return _quotient(reader, before)
     return []
+
+
+def _variables(reader: Reading) -> list[Node]:
+    """One, or the several of D[ψ̄, ψ]."""
+    if reader.stream.next.text not in ("(", "["):
+        return [reader.variable()]
+    found = reader.expressions(reader.stream.bracketed())
+    if any(node.kind in ("sum", "product") for node in found):
+        raise ParseError("only a variable may follow this d", found[0].place)
+    return found
 
 
 def is_differential(reader: Reading, before: list[Node]) -> bool:
@@ -106,7 +120,8 @@ def is_differential(reader: Reading, before: list[Node]) -> bool:
         closers = (i for i in range(3, 12) if stream.peek(i).text == "}")
         length = next(closers, 0) + 1 if is_braced else 3
     following = stream.peek(length)
-    if not starts_name(following) and following.text != "{":
+    is_list = following.text in ("(", "[") and bool(reader.integrals)
+    if not (starts_name(following) or following.text == "{" or is_list):
         return False
     if text == _UPRIGHT_D:
         return True
@@ -144,22 +159,30 @@ def _order(tokens: list[Token] | None, place: Place) -> int:
     return int(text)
 
 
-def _quotient(reader: Reading) -> list[Node]:
-    """A fraction that is a derivative. Of ∂²/∂a∂b, the derivative by b acts first."""
+def _quotient(reader: Reading, before: list[Node]) -> list[Node]:
+    """A fraction that is a derivative. Of ∂²/∂a∂b, the derivative by b acts first.
+
+    One with an arrow to the left takes the factors `before` it.
+    """
     stream = reader.stream
     sign = stream.peek(1 + (stream.peek(1).text == "{")).text
+    is_backward = sign == BACKWARD
+    sign = r"\partial" if is_backward else sign
     if sign not in _DERIVATIVE_SIGNS:
         return []
     fraction = stream.take()
     top, bottom = Stream(stream.argument(), fraction.place), stream.argument()
     place = fraction.place
-    is_name = top.peek(1).text == "_" or (len(top) == 1 and len(bottom) == 1)
+    is_name = top.peek(1).text == "_" and sign != r"\partial"
     if len(bottom) < 2 or bottom[0].text != sign or is_name:
         opener, closer = (fraction._replace(text=text) for text in "{}")
         stream.push([fraction, opener, *top.rest(), closer, opener, *bottom, closer])
         return []
     top.take()
-    order = _order(top.argument() if top.accept("^") else None, place)
+    script = spelled([top.take(), *top.argument()]) if top.next.text in ("^", "_") else ""
+    is_right = is_backward or script in ("_R", "^R", "_r")
+    is_sided = is_right or script in ("_L", "^L", "_l")
+    order = 1 if is_sided or not script else _order(retyped(script.removeprefix("^"), place), place)
     variables: list[Node] = []
     for tokens in split(bottom, sign)[1:]:
         variable = reader.expression(tokens)
@@ -170,6 +193,15 @@ def _quotient(reader: Reading) -> list[Node]:
             variables.append(variable)
     if len(variables) != order:
         raise ParseError("the orders above and below this derivative differ", place)
+    if is_right:
+        if top or not is_backward:
+            operand = reader.expression(top.rest()) if top else reader.term()
+        elif before:
+            operand = joined("product", before)
+            before.clear()
+        else:
+            raise ParseError("nothing stands before this derivative from the right", place)
+        return [call("rdiff", place, operand, *variables)]
     if not top:
         return [Node("derivative", place, (variable,)) for variable in variables]
     node = reader.expression(top.rest())

@@ -17,6 +17,7 @@ from grassmann.notation.latex.names import (
     starts_name,
 )
 from grassmann.notation.latex.source.lexing import Token, spelled
+from grassmann.notation.text.guards import is_vector
 from grassmann.notation.tree import Node, joined
 
 _ENDS = ("", "+", "-", ",")
@@ -44,6 +45,8 @@ class Reader(Reading):
                 found.append(self._divisor(start))
             elif found and stream.accept(*words.TIMES):
                 found.append(self.signed(self.factor))
+                if start.text == r"\times" and all(is_vector(f, self.scope) for f in found[-2:]):
+                    raise ParseError("× between vectors is not understood", start.place)
             elif found and spelled(stream.ahead(2)) in ("|_", r"\rvert_"):
                 stream.drop_to(len(stream) - 2)
                 found = [calculus.evaluated_at(self, joined("product", found))]

@@ -139,6 +139,8 @@ def _bare_argument(reader: Reading, function: str) -> Node:
             reader.doubts.append((f"it is unclear where {function} ends", following.place))
             break
         found.append(reader.factor())
+    if function == "exp" and len(found) > 1 and stream.next.text in ("+", "-"):
+        reader.doubts.append(("it is unclear where exp ends", stream.next.place))
     return joined("product", found)
 
 

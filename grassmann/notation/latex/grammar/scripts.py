@@ -75,6 +75,9 @@ def _exponent(reader: Reading, tokens: list[Token]) -> Node:
 
 def _subscripted(reader: Reading, base: Node, tokens: list[Token]) -> Node:
     """A subscript that is no list of indices, as in S_eff, is part of the name."""
+    is_unit = base.text in ("I", "1") and not reader.scope.is_known(base.text)
+    if is_unit and spelled(tokens) in reader.scope.ranges:
+        return base
     is_word = any(token.text.startswith((tidying.WORD, tidying.PROSE)) for token in tokens)
     if base.kind == "name" and is_word and len(tokens) == 1:
         return base._replace(text=f"{base.text}_{word_of(tokens[0])}")

@@ -54,6 +54,9 @@ class Reading(ABC):
             self._depth -= 1
 
     def expression(self, tokens: list[Token]) -> Node:
+        if len(halves := split(tokens, r"\over")) == 2:
+            top, bottom = (self.read(half, self.sum) for half in halves)
+            return Node("product", top.place, (top, Node("divisor", bottom.place, (bottom,))))
         return self.read(tokens, self.sum)
 
     def expressions(self, tokens: list[Token]) -> list[Node]:
