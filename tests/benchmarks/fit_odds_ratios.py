@@ -30,7 +30,7 @@ def trial(n, starts, rng):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, nargs="+", default=[200, 2000])
-    parser.add_argument("--trials", type=int, default=60)
+    parser.add_argument("--trials", type=int, default=40)
     parser.add_argument("--starts", type=int, default=2)
     parser.add_argument("--jobs", type=int)
     arguments = parser.parse_args()

@@ -15,7 +15,7 @@ from binarydist import GrassmannBinary, fit
 from tests.benchmarks import fit_data
 
 SIZES = (20, 50, 200, 500, 2000)
-TRIALS = {"lsat": 10, "spect": 3, "votes": 2, "nltcs": 2, "plants": 1}
+TRIALS = {"lsat": 10, "spect": 1, "votes": 1, "nltcs": 1, "plants": 1}
 
 
 def split(folder, name, n, rng):
