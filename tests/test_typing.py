@@ -17,6 +17,10 @@ assert_type(1 - 2 * a / (1 + b) ** 2, gr.Element)
 assert_type(gr.integrate(gr.exp(a * b), a, b), gr.Element)
 assert_type(bar + 2 * theta, gr.Vector)
 assert_type(bar @ theta, gr.Element)
+assert_type([[1, 2], [3, 4]] @ theta, gr.Vector)
+M = gr.SuperMatrix([[1]], [[a]], [[b]], [[2]])
+assert_type(2 * M + M @ M**2, gr.SuperMatrix)
+assert_type(gr.exp(M), gr.SuperMatrix)
 assert_type(bd.GrassmannBinary([[0.5]]).p, int)
 gr.integrat(a)  # type: ignore[attr-defined]
 bd.fitt([[0]])  # type: ignore[attr-defined]
