@@ -180,11 +180,12 @@ class Referee:
         """Where rows may or may not belong together, a link stands if it holds either way."""
         try:
             claim = self._judge.link(left, right, sign.place)
+            is_misfit = "the shapes are" in claim.reason and not claim.slip
         except ParseError as error:
             claim = Claim(sign.place, "skipped", error.cause)
             is_misfit = isinstance(error, ParseMisfitError) or "do not fit" in error.cause
-            if is_misfit and _is_in_blocks(joined("list", [left, right]), self._scope):
-                claim = Claim(sign.place, "refuted", error.cause, "the blocks do not fit")
+        if is_misfit and _is_in_blocks(left, right, self._scope):
+            claim = Claim(sign.place, "refuted", claim.reason, "the blocks do not fit")
         if claim.status == "proved" or not (sides[0].joins or sides[1].joins):
             return claim
         cuts = max(sides[0].joins, default=0), min(sides[1].joins, default=None)
@@ -224,8 +225,10 @@ class Referee:
         return None
 
 
-def _is_in_blocks(link: Node, scope: Scope) -> bool:
+def _is_in_blocks(left: Node, right: Node, scope: Scope) -> bool:
     """Whether each matrix is a block over declared parts, which leaves no doubt of its shape."""
+    is_written_out = left.kind == "name" and right.kind == "list"
+    link = right if is_written_out else joined("list", [left, right])
     blocks = [node for node in link.walk() if node.kind == "indexed"]
     letters = [each for block in blocks for index in block.parts[1:] for each in index.walk()]
     if not blocks or not all(each.parts or scope.ranges.is_part(each.text) for each in letters):

@@ -40,22 +40,24 @@ class Reader(Reading):
         stream = self.stream
         found: list[Node] = []
         while stream.next.text not in _ENDS:
+            times = stream.accept(*words.TIMES) if found else None
+            if times and (sign := stream.accept("-")):
+                found.append(Node("negative", sign.place, (Node("number", sign.place, text="1"),)))
             start = stream.next
-            if found and stream.accept("/"):
+            if found and not times and stream.accept("/"):
                 found.append(self._divisor(start))
-            elif found and stream.accept(*words.TIMES):
-                found.append(self.signed(self.factor))
-                if start.text == r"\times" and all(is_vector(f, self.scope) for f in found[-2:]):
-                    raise ParseError("× between vectors is not understood", start.place)
             elif found and spelled(stream.ahead(2)) in ("|_", r"\rvert_"):
                 stream.drop_to(len(stream) - 2)
                 found = [calculus.evaluated_at(self, joined("product", found))]
-            elif found and found[-1].kind == "number" and start.text.isdecimal():
+            elif found and not times and found[-1].kind == "number" and start.text.isdecimal():
                 raise ParseError("two numbers stand side by side", start.place)
             elif operators := calculus.operators(self, found):
                 found += operators
             else:
                 found.append(self._after(found[-1] if found else None))
+            is_cross = times and times.text == r"\times"
+            if is_cross and all(is_vector(factor, self.scope) for factor in found[-2:]):
+                raise ParseError("× between vectors is not understood", start.place)
             is_alone = len(found) == 1 and stream.next.text in _ENDS
             if start.text == "{" and found[-1].kind == "sum" and not is_alone:
                 cause = "braces do not print, so the sum in them has no brackets"

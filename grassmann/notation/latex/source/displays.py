@@ -141,7 +141,7 @@ class _Walk:
         self._stream, self._remarks = Stream(tokens), deque(remarks)
         # The outermost call being expanded: its name, the tokens left of the file, and its start.
         self._call, self._untouched, self._start = "", len(tokens), 0
-        self._prose: deque[Token] = deque(maxlen=80)
+        self._prose: deque[Token] = deque(maxlen=200)
 
     def items(self) -> Iterator[Item]:
         while self._stream:

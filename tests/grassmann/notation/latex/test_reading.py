@@ -55,6 +55,7 @@ m, x, y = sp.symbols("m x y")
                 r"\pdv{}{\theta} \theta\eta",
                 r"\pdv{(\theta\eta)}{\theta}",
                 r"\partial_\theta \theta\eta",
+                r"1 \cdot -\frac{\partial}{\partial\theta} \eta\theta",
                 r"\frac{\partial_L}{\partial\theta} \theta\eta",
                 r"\frac{\partial^R}{\partial\theta} \eta\theta",
                 r"\frac{\partial_R (\eta\theta)}{\partial\theta}",
