@@ -91,13 +91,21 @@ def _group(items: Sequence[Node]) -> Node:
 
 
 def _aligned(first: Node, second: Node) -> tuple[Node, Node]:
-    """Both, with the digits of A₁₁ taken apart where the other has A_nn."""
+    """Both, with the digits of A₁₁ taken apart where the other has A_nn, and x as x¹."""
+    if second.kind == "power" and second.parts[0].shape == first.shape:
+        return _to_the(first, "1", second), second
+    if first.kind == "power" and first.parts[0].shape == second.shape:
+        return first, _to_the(second, "1", first)
     if first.kind == second.kind == "indexed" and len(first.parts) != len(second.parts):
         return _by_digit(first), _by_digit(second)
     if not first.parts or len(first.parts) != len(second.parts):
         return first, second
     left, right = zip(*map(_aligned, first.parts, second.parts), strict=True)
     return first._replace(parts=left), second._replace(parts=right)
+
+
+def _to_the(base: Node, exponent: str, like: Node) -> Node:
+    return like._replace(parts=(base, Node("number", base.place, text=exponent)))
 
 
 def _by_digit(node: Node) -> Node:
@@ -165,7 +173,12 @@ def _continuation(
 ) -> tuple[list[int] | None, int]:
     """The steps, if known or shown here, and how many neighbours go on by them."""
     for count, neighbour in enumerate(neighbours):
-        found = _slots(*_aligned(item, neighbour))
+        if [part.shape for part in neighbour.parts] == [("number", "1")]:
+            first = item.parts[0]
+            if first.kind == "power" and slots[0].path == (0, 1):  # 1 is x⁰.
+                neighbour = _group([_to_the(first.parts[0], "0", first)])
+        aligned, neighbour = _aligned(item, neighbour)
+        found = _slots(aligned, neighbour)
         if len(found or []) < len(slots):
             found = _slots(_digits(item), _digits(neighbour))
         if not found or [slot.path for slot in found] != [slot.path for slot in slots]:

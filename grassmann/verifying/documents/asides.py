@@ -4,6 +4,7 @@ No formula in the prose is judged. But if it ties names together, a display may 
 is then not refuted for failing at other values.
 """
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -21,6 +22,7 @@ from grassmann.notation.tree import Node
 from grassmann.verifying.documents.conditions import constrained
 from grassmann.verifying.documents.ingredients import ingredients
 from grassmann.verifying.links import Judge
+from grassmann.verifying.report import Claim
 
 
 class Equation(NamedTuple):
@@ -56,9 +58,12 @@ class Asides:
                         continue
                     yield Equation(left, right, formula, (sides[0].tokens, sides[1].tokens))
 
-    def relied_on(self, free: frozenset[str], display: Display) -> Equation | None:
-        """A condition on these names that is near enough to hold in this display."""
+    def relied_on(self, link: Node, display: Display) -> Equation | None:
+        """A condition on the names of a link that is near enough to hold in its display."""
         scope = self._scope
+        free = ingredients(link, scope).free
+        measure = (node for node in link.walk() if node.kind == "differential")
+        integrated = {name for node in measure for name in ingredients(node, scope).free}
         for equation in self.equations():
             other = equation.display
             if other.section[0] != display.section[0]:
@@ -78,8 +83,27 @@ class Asides:
                 is_size = equation.left.kind == "name" and equation.left.text in scope.ranges
                 is_size &= not scope.ranges.is_part(equation.left.text)
                 is_near |= is_size and other.section == display.section
-                applies = is_near and sides[0] | sides[1] <= free
+                applies = is_near and sides[0] | sides[1] <= free - integrated
             if applies and self._restricts(equation.left, equation.right):
+                return equation
+        return None
+
+    def other_size(self, link: Node, display: Display, claim: Claim) -> Equation | None:
+        """The n = 2 of an example, where the link fails at another size.
+
+        It goes on for the later displays of its section that have only numbers for indices.
+        """
+        indices = [i for node in link.walk() if node.kind == "indexed" for i in node.parts[1:]]
+        is_written_out = bool(indices) and all(index.kind == "number" for index in indices)
+        for equation in self.in_prose:
+            size, value, other = equation.left, equation.right, equation.display
+            if size.kind != "name" or value.kind != "number" or other.section != display.section:
+                continue
+            is_near = other.number in (display.number - 1, display.number)
+            is_near |= is_written_out and other.number < display.number
+            failing = re.search(rf"\b{re.escape(size.text)} = (\d+),", claim.reason)
+            is_size = size.text in self._scope.ranges.sizes
+            if is_size and is_near and failing and failing[1] != value.text:
                 return equation
         return None
 

@@ -8,6 +8,7 @@ from grassmann.notation.latex.source.displays import Display
 from grassmann.notation.latex.vocabulary import DEFINES
 from grassmann.notation.scope import Scope
 from grassmann.notation.tree import BRA, KET, Node
+from grassmann.verifying.documents import caveats
 from grassmann.verifying.documents.asides import Asides
 from grassmann.verifying.documents.conditions import constrained
 from grassmann.verifying.documents.definitions import Definitions
@@ -46,10 +47,16 @@ def about(
         origin = definitions.origins.get(name)
         if origin and origin.section != display.section[0]:
             return f"it uses a definition from line {origin.line}, in an earlier section"
-    if equation := asides.relied_on(made_of.free, display):
+    if equation := asides.relied_on(both, display) or asides.other_size(both, display, link.claim):
         text = " = ".join(map(shown, equation.tokens))
-        return f"it may rely on {text} (line {equation.left.place.line}). Declare that with :="
-    return _misreading(both, scope, link.claim)
+        how = "`size`" if equation.left.text in scope.ranges else ":="
+        return f"it may rely on {text} (line {equation.left.place.line}). Declare that with {how}"
+    return (
+        _misreading(both, scope, link.claim)
+        or caveats.in_prose(display.lead, made_of.free, scope)
+        or caveats.of_generators(link.left, link.right, scope)
+        or caveats.of_branch(link.left, link.right, scope)
+    )
 
 
 def _sets_a_constant(link: Link) -> bool:

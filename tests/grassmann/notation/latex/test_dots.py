@@ -31,7 +31,11 @@ def filled(text, n):
         (r"A_{11} A_{22} \cdots A_{nn}", 3, "A11 A22 A33"),
         (r"A_{12} A_{34} \cdots A_{n-1,n}", 6, "A12 A34 A56"),
         (r"A_{1 i_1} \cdots A_{n i_n}", 2, "A1i1 A2i2"),
-        (r"1 + x + x^2 + \cdots + x^n", 4, "1 x x2 x3 x4"),
+        (r"1 + x + x^2 + \cdots + x^n", 4, "x0 x1 x2 x3 x4"),
+        (r"1 + x + \cdots + x^n", 3, "x0 x1 x2 x3"),
+        (r"x^n + \cdots + x + 1", 3, "x3 x2 x1 x0"),
+        (r"1 + x^2 + \cdots + x^n", 6, "x0 x2 x4 x6"),
+        (r"c x + c x^3 + \cdots + c x^n", 5, "cx1 cx3 cx5"),
         (r"\epsilon_{i_1 i_2 \dots i_n}", 3, "epsilon i1 i2 i3"),
     ],
 )

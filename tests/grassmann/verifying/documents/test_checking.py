@@ -50,6 +50,12 @@ def test_each_link_is_judged_alone():
         r"\[ \{\theta, \eta\} \equiv \theta\eta - \eta\theta \]",
         r"\[ \frac{\partial}{\partial\theta} (\eta\theta) = \eta \]",
         r"\[ (AB)^T = A^T B^T \]",
+        r"For $n = 2$, \[ \det A = A_{11} A_{22} + A_{12} A_{21} \]",
+        r"In the limit we stop. Then \[ e^{\theta\eta} = 1 - \theta\eta \]",
+        "% grassmann: antisymmetric A n\n" + r"If $A$ is antisymmetric, \[ (A^2)^T = -A^2 \]",
+        r"\[ m\theta = 0 \] \[ \int d\theta\, m\theta = 2m \]",
+        r"\[ \ln(ab) = \ln a - \ln b \]",
+        r"\[ \sqrt{a^2 + \theta\eta} = a + \theta\eta / a \]",
         r"\[ (a + b)^2 = a^2 + b^2 \]",
         r"\[ \theta\eta = \eta\theta \qquad \text{by definition} \]",
         r"\[ \theta\eta \] and so \[ = \eta\theta \]",
@@ -103,6 +109,17 @@ def test_a_slip_is_refuted(text):
         r"\[ \frac{1}{3} = 0.33 \]",
         r"\[ e^{\theta\eta} = 1 + \cdots \]",
         r"\[ \theta\eta = \pm \eta\theta \]",
+        r"For $n = 1$ we have \[ \det A = A_{11} \]",
+        r"If $A$ is diagonal, then \[ \det A = \prod_i A_{ii} \]",
+        r"Since $B$ is unitary, \[ \det(B^\dagger A B) = \det A \]",
+        r"To first order in $A$, \[ \det(1 + A) = 1 + \operatorname{tr} A \]",
+        r"Up to an overall sign, \[ \int d\theta\, d\eta\, \theta\eta = 1 \]",
+        r"\[ \sqrt{\det(A^2)} = \det A \]",
+        r"\[ \operatorname{tr} \ln(AB) = \ln\det A + \ln\det B \]",
+        r"\[ \{\theta, \bar\theta\} = 1 \]",
+        r"\[ \int d\theta\, \theta = \frac{1}{\sqrt{2\pi}} \]",
+        r"\[ \theta\eta = \begin{pmatrix} 0 & 0 \\ 1 & 0 \end{pmatrix} \]",
+        r"\[ (i\eta\xi)^* = i\eta\xi \]",
         "% grassmann: skip\n" + r"\[ \theta\eta = 0 \]",
     ],
 )
@@ -111,6 +128,11 @@ def test_what_is_no_identity_is_not_refuted(text):
     assert claims
     assert {claim.status for claim in claims} <= {"skipped", "defined"}
     assert all(claim.reason for claim in claims)
+
+
+def test_the_rule_of_conjugation_may_be_of_either_kind_but_not_of_both():
+    text = r"\[ (\theta\eta)^* = \theta^*\eta^* \] \[ (\theta\eta)^* = \eta^*\theta^* \]"
+    assert verdicts(NAMES + text) == "proved undecided"
 
 
 def test_with_no_declaration_nothing_is_refuted():
