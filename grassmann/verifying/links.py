@@ -163,7 +163,9 @@ class Judge:
                 return Claim(
                     place, "undecided", _only_if(key, choice, trials[0].readings.get(key, choice))
                 )
-            if convention.lasting and len(allowed) < len(convention.readings):
+            # A reading under which the link has no sense tells nothing of its writer's habits.
+            is_telling = any(t.verdict is not None and not t.verdict for t in trials)
+            if convention.lasting and is_telling and len(allowed) < len(convention.readings):
                 earlier, since = self._needed.setdefault(key, (allowed, place))
                 if not earlier & allowed:
                     return Claim(place, "undecided", _clash(key, choice, earlier, since))
@@ -171,7 +173,7 @@ class Judge:
                     self._needed[key] = earlier & allowed, place
                 if key != "repeated" or not is_usual:
                     lines.append(f"if {convention.readings[choice]} (`convention {key} {choice}`)")
-            elif not convention.lasting and not is_usual:
+            elif not is_usual and (not convention.lasting or not is_telling):
                 lines.append(f"if {convention.readings[choice]} (`convention {key} {choice}`)")
         return Claim(place, "proved", ", ".join(lines))
 

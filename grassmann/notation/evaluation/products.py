@@ -31,10 +31,28 @@ def over(node: Node, context: Context) -> Value:
     body = node.parts[0]
     if node.text != "product":
         return total([(body, inner) for inner in sums.terms(node, context)], context)
-    factors = [f for inner in sums.terms(node, context) for f in _factors(body.factors, inner)]
+    written, terms = _unbracketed(body), list(sums.terms(node, context))
+    if _has_no_order(node, context) and len(terms) > 1 and context.reading("order") == "descending":
+        terms.reverse()
+    if {"differential", "divisor"} == {factor.kind for factor in written}:  # ∏ dθ̄ᵢdθᵢ/2π
+        return _multiplied([f for inner in terms for f in _factors(written, inner)])
+    factors = [f for inner in terms for f in _factors(body.factors, inner)]
     if not any(isinstance(value, Action) for _, value in factors):
-        factors = [(body, inner.value(body)) for inner in sums.terms(node, context)]
+        factors = [(body, inner.value(body)) for inner in terms]
     return _applied(factors, context)
+
+
+def _unbracketed(node: Node) -> list[Node]:
+    if node.kind != "product":
+        return [node]
+    return [factor for part in node.parts for factor in _unbracketed(part)]
+
+
+def _has_no_order(node: Node, context: Context) -> bool:
+    """∏ᵢdθᵢ, with no limits, says no more than dⁿθ."""
+    body, *ranges = node.parts
+    is_odd = any(context.scope.is_odd(each.text) for each in body.walk())
+    return body.kind == "differential" and is_odd and not any(each.text for each in ranges)
 
 
 def total(terms: Sequence[tuple[Node, Context]], context: Context) -> Value:

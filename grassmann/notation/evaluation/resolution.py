@@ -76,6 +76,10 @@ def _resolved(node: Node, context: Context) -> Node:
                 return _power(node, context)
             case "over":
                 return _over(node, context)
+            case "call" if _is_of_whole_matrix(node, context):
+                entry = node.parts[0]
+                matrix = node._replace(parts=entry.parts[:1])
+                return _resolved(entry._replace(parts=(matrix, *entry.parts[1:])), context)
             case "derivative":
                 node = _by_coordinate(node, context)
         node = node._replace(parts=tuple([_resolved(part, context) for part in node.parts]))
@@ -118,19 +122,41 @@ def _power(node: Node, context: Context) -> Node:
         if found := with_upper_indices(filled, context, has_first=has_first):
             return found._replace(parts=tuple(_resolved(part, context) for part in found.parts))
     base, exponent = _resolved(base, context), _resolved(exponent, context)
-    if node.text == "stacked" and _is_entry_inverse(base, exponent, context):
-        is_numbered = all(index.kind == "number" for index in base.parts[1:])
-        if context.reading("inverse", reverse=is_numbered) == "matrix":
-            inverse = Node("power", node.place, (base.parts[0], exponent))
-            return base._replace(parts=(inverse, *base.parts[1:]))
+    is_of_entry = node.text == "stacked" and _is_entry(base, context)
+    if is_of_entry and _is_power_of_matrix(base, exponent, context):
+        power = Node("power", node.place, (base.parts[0], exponent))
+        return base._replace(parts=(power, *base.parts[1:]))
     return node._replace(parts=(base, exponent))
 
 
-def _is_entry_inverse(base: Node, exponent: Node, context: Context) -> bool:
-    if base.kind != "indexed" or len(base.parts) != 3 or rank_of(base.parts[0], context) != 2:
+def _is_entry(node: Node, context: Context) -> bool:
+    if node.kind != "indexed" or len(node.parts) != 3 or rank_of(node.parts[0], context) != 2:
         return False
-    is_part = any(context.scope.ranges.is_part(canonical(i.text)) for i in base.parts[1:])
-    return not is_part and exponent.kind == "negative" and exponent.parts[0].text == "1"
+    letters = (canonical(index.text) for index in node.parts[1:])
+    return not any(
+        context.scope.ranges.is_part(x) or isinstance(context.binding(x), Members) for x in letters
+    )
+
+
+def _is_power_of_matrix(entry: Node, exponent: Node, context: Context) -> bool:
+    """Whether A_ij^-1 or A_ij^2 is an entry of a power of A."""
+    if exponent.kind == "negative" and exponent.parts[0].text == "1":
+        is_numbered = all(index.kind == "number" for index in entry.parts[1:])
+        return context.reading("inverse", reverse=is_numbered) == "matrix"
+    is_open = exponent.kind == "number" and context.case.is_claim
+    return is_open and context.reading("scripts") == "matrix"
+
+
+def _is_of_whole_matrix(call: Node, context: Context) -> bool:
+    """In LaTeX, A^T_{ij} and A_{ij}^T print alike."""
+    if call.text not in ("transpose", "dagger") or not context.scope.document:
+        return False
+    entry = call.parts[0]
+    if entry.kind == "indexed" and len(entry.parts) == 2:
+        entry = entry._replace(parts=(entry.parts[0], *as_indices(entry.parts[1:], 2, context)))
+    if not _is_entry(entry, context):
+        return False
+    return call.text == "transpose" or context.reading("scripts", reverse=True) == "matrix"
 
 
 def _is_product_in_disguise(node: Node, context: Context) -> bool:

@@ -58,7 +58,11 @@ def _values(letter: str, written: Node, node: Node, context: Context) -> Iterato
     if written.text == "to":
         is_series = limits[1].shape == ("name", "oo")
         last = _last_of_series(letter, node, context) if is_series else whole(limits[1], context)
-        space = Space("", range(whole(limits[0], context), last + 1))
+        first = whole(limits[0], context)
+        if node.text == "product" and limits[1].text in ("0", "1") and first > last:  # ∏_{i=n}^1
+            space = Space("", range(last, first + 1))
+            return (Letter(k, space) for k in reversed(space.span))
+        space = Space("", range(first, last + 1))
     elif written.text == "in":
         return (Letter(k, Space("", range(0))) for k in _members(limits[0], context))
     else:

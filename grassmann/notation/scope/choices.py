@@ -51,6 +51,13 @@ CONVENTIONS = {
     "inverse": Convention(
         {"matrix": "A_ij^-1 is an entry of A⁻¹", "entry": "A_ij^-1 is 1/A_ij"}, lasting=False
     ),
+    "scripts": Convention(
+        {
+            "entry": "the power or † in A_ij^2 or A_ij† is the entry's",
+            "matrix": "A_ij^2 and A_ij† are entries of A² and A†",
+        },
+        lasting=False,
+    ),
     "product": Convention(
         {
             "near": "∏ covers only the factors that it must",

@@ -80,11 +80,19 @@ def of_generators(left: Node, right: Node, scope: Scope) -> str:
     is_irrational = any(node.text in ("pi", "i") for node in right.walk())
     if is_plain and is_irrational and _is_first_moment(left, scope):
         return "it may fix the writer's own normalisation"
+    if is_call(left, "delta", "δ") and odd[0] and _is_opposite(left, right, scope):
+        return "it may fix the writer's own sign of δ"
     stars = [n for side in (left, right) for n in side.walk() if is_call(n, "conjugate", "dagger")]
     is_unbarred = odd[0] == odd[1] and not any("bar" in name for name in odd[0])
     if odd[0] and is_unbarred and [star.parts[0].kind for star in stars] == ["product"]:
         return "its generators may be real"
     return ""
+
+
+def _is_opposite(delta: Node, other: Node, scope: Scope) -> bool:
+    if any(is_call(node, "delta", "δ") or node.kind == "integral" for node in other.walk()):
+        return False
+    return Judge(scope).holds(Node("negative", delta.place, (delta,)), other, delta.place)
 
 
 def _is_first_moment(node: Node, scope: Scope) -> bool:

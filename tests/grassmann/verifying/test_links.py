@@ -133,6 +133,9 @@ TRUE_AND_FALSE = [
     N + "subs(exp(η̄θ + θ̄θ), [η, η̄], 0) = exp(«|-»θ̄θ)",
     N + "index i j k: n; δ_ij δ_jk = «δ_ik|1»",
     N + "exp(tr log A) = «|-»det A",
+    N + "∫∏_{i=n}^1 dξ_i ξ₁…ξₙ = «|-»1",
+    N + "∫∏_i dξ_i ξ₁…ξₙ = «|-»1",
+    N + "A_ij^2 = A_ik A_«kj|jk»",
     N + "tr log A = «|-»log det A",
     "log([[1, x], [0, 1]]) = [[0, «|-»x], [0, 0]]",
     N + "∂/∂ξ_k (ξ₁…ξₙ) = (-1)^(k«-1|») ∏_{j≠k} ξ_j",
@@ -170,6 +173,11 @@ def test_the_reading_of_i_beside_a_matrix_is_named_and_kept_to():
     claims = check(text).claims
     assert [claim.status for claim in claims] == ["undecided", "proved", "proved", "undecided"]
     assert all("I is the unit matrix" in claim.reason for claim in claims)
+
+
+def test_a_reading_that_has_no_sense_makes_no_clash():
+    text = "∫dθ̄ dθ exp(-θ̄_i θ_i) = 1; θ̄_k (θ_k - θ_{k-1}) = θ̄_k θ_k - θ̄_k θ_{k-1}"
+    assert last(N + text).status == "proved"
 
 
 def test_a_proof_says_at_which_sizes():

@@ -119,6 +119,7 @@ def test_a_slip_is_refuted(text):
         r"\[ \{\theta, \bar\theta\} = 1 \]",
         r"\[ \int d\theta\, \theta = \frac{1}{\sqrt{2\pi}} \]",
         r"\[ \theta\eta = \begin{pmatrix} 0 & 0 \\ 1 & 0 \end{pmatrix} \]",
+        r"\[ \delta(\theta - \eta) = \eta - \theta \]",
         r"\[ (i\eta\xi)^* = i\eta\xi \]",
         "% grassmann: skip\n" + r"\[ \theta\eta = 0 \]",
     ],
@@ -133,6 +134,18 @@ def test_what_is_no_identity_is_not_refuted(text):
 def test_the_rule_of_conjugation_may_be_of_either_kind_but_not_of_both():
     text = r"\[ (\theta\eta)^* = \theta^*\eta^* \] \[ (\theta\eta)^* = \eta^*\theta^* \]"
     assert verdicts(NAMES + text) == "proved undecided"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"A^T_{ij} = A_{ji}",
+        r"A^\dagger_{ij} = A^*_{ji}",
+        r"\int \prod_i \frac{d\bar\psi_i d\psi_i}{2} e^{-\bar\psi A \psi} = 2^{-n} \det A",
+    ],
+)
+def test_scripts_on_an_entry_and_a_measure_in_a_fraction(text):
+    assert verdicts(NAMES + f"% grassmann: pairs psi n\n$$ {text} $$") == "proved"
 
 
 def test_with_no_declaration_nothing_is_refuted():
