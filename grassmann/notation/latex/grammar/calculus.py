@@ -74,7 +74,10 @@ def _ranges(reader: Reading, lower: list[Token], upper: list[Token] | None) -> l
     if len(terms) > 2 and terms[0].kind == "number" and tests[0].text == tests[-1].text == "<=":
         bounded = [Node("range", place, (i, terms[0], terms[-1]), "to") for i in terms[1:-1]]
         return bounded + tests[1:-1]
-    return [Node("range", place, (i, *limits[1:]), limits[0]) for i in terms] + tests
+    first, *others = terms
+    # In j ≠ k, the k may be summed too or be free.
+    later = [Node("range", place, (i, *limits[1:]), limits[0] or "maybe") for i in others]
+    return [Node("range", place, (first, *limits[1:]), limits[0]), *later, *tests]
 
 
 def operators(reader: Reading, before: list[Node]) -> list[Node]:
