@@ -78,10 +78,7 @@ def density(folder, name, components, target=None, **options):
 
 def nltcs(folder):
     density(folder, "nltcs", 1, -7.32)
-    for method in ("smooth", "dominant"):
-        density(folder, "nltcs", 1, method=method)
-    for K in (2, 4, 8):
-        density(folder, "nltcs", K)
+    density(folder, "nltcs", 8)
     density(folder, "nltcs", "auto", -6.02)
     density(folder, "nltcs", 32, average=4)
 

@@ -29,6 +29,7 @@ _SEARCH_WORK = 1e12  # and for one search to its end
 _TIE = 1e-7  # what the last barrier and the tolerances may cost
 _WITHIN_REACH = 0.005  # for each variable: more than a stochastic scout has left to gain
 _STEPS_PER_VARIABLE = 60  # stochastic ones
+_STEPS_PER_ROW = 40
 _STEPS_PER_ITERATION = 20  # of a low limit
 _BRIEF_LIMIT = 60  # iterations
 _MOST_SCOUTING = 400  # iterations
@@ -165,6 +166,7 @@ def _scout(
 def _wander(method: str, sample: Sample, limit: int, rng: np.random.Generator) -> Candidate:
     steps = int(np.clip(_WANDERING_WORK / _work(sample, stochastic.BATCH), 300, 4000))
     steps = min(steps, _STEPS_PER_VARIABLE * sample.p, _STEPS_PER_ITERATION * limit)
+    steps = min(steps, _STEPS_PER_ROW * max(len(sample.rows), 20))
     if method == "smooth":  # which has no dormant entries to wait for
         return stochastic.wander(Smooth.around(sample), sample, steps // 5, limit, rng)
     return stochastic.wander(DominantShares.around(sample), sample, steps, limit, rng)
