@@ -32,6 +32,7 @@ class _Trial:
     error: ParseError | None = None
     readings: dict[str, str] = field(default_factory=dict)
     cases: list[dict[Any, Any]] = field(default_factory=list)
+    passed: list[dict[Any, Any]] = field(default_factory=list)  # before an error ended it
     where: dict[Any, Any] = field(default_factory=dict)
     for_every: str = ""
 
@@ -94,7 +95,7 @@ class Judge:
             except ParseError as error:
                 trial.where = case.values.taken()
                 doubt = _misfit(error, trial)
-                trial.error, trial.cases = error, []
+                trial.error, trial.passed, trial.cases = error, trial.cases, []
                 break
             if verdict:
                 trial.cases.append(case.values.taken())
@@ -111,6 +112,8 @@ class Judge:
             holding.for_every = self._every_size(link, holding)
             return self._proved(place, trials)
         trial = next((each for each in trials if each.status == "undecided"), trials[0])
+        # What another reading gets past is not shown to be wrong, though that reading fails later.
+        trial = next((t for t in trials if t.verdict is None and trial.where in t.passed), trial)
         if trial.verdict is None:
             assert trial.error
             raise trial.error

@@ -82,6 +82,10 @@ def of_generators(left: Node, right: Node, scope: Scope) -> str:
         return "it may fix the writer's own normalisation"
     if is_call(left, "delta", "δ") and odd[0] and _is_opposite(left, right, scope):
         return "it may fix the writer's own sign of δ"
+    made_of = ingredients(Node("list", left.place, (left, right)), scope)
+    has_measure = [any(n.kind == "differential" for n in side.walk()) for side in (left, right)]
+    if sum(has_measure) == 1 and not (made_of.has_integral or made_of.has_derivative):
+        return "it has a differential outside any integral"
     stars = [n for side in (left, right) for n in side.walk() if is_call(n, "conjugate", "dagger")]
     is_unbarred = odd[0] == odd[1] and not any("bar" in name for name in odd[0])
     if odd[0] and is_unbarred and [star.parts[0].kind for star in stars] == ["product"]:

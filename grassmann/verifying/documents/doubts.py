@@ -84,6 +84,10 @@ def _misreading(both: Node, scope: Scope, claim: Claim) -> str:
             return f"({name}) may be an argument, and not a factor"
         if node.kind == "call" and scope.is_value(node.text) and _is_argument(node.parts[0]):
             return f"{node.text}(…) may be a function, and not a product: declare it as one"
+        if name := _functional(node, scope):
+            return f"{name}[…] may be a function, and not a product: leave {name} undeclared"
+        if node.kind == "power" and (name := _index_as_symbol(node.parts[1], both, scope)):
+            return f"{name} is declared as a symbol, but is an index too: `forget {name}`"
         if node.kind == "sum" and _spills(node):
             return "its integral may be meant to cover the later terms too: add brackets"
     return ""
@@ -112,6 +116,24 @@ def _bracketed_symbol(node: Node, scope: Scope) -> str:
             if not scope.is_function(owner) and not scope.is_odd(name):
                 return name
     return ""
+
+
+def _functional(node: Node, scope: Scope) -> str:
+    """The Z of Z[η̄, η], where Z is declared as a number."""
+    for first, second in pairwise(node.factors):
+        is_pair = second.kind == "list" or is_call(second, "commutator")
+        is_of_names = is_pair and all(lone_name(part, scope) for part in second.parts)
+        if is_of_names and first.kind == "name" and first.text[0].isupper():
+            return "" if scope.rank(first.text) else first.text
+    return ""
+
+
+def _index_as_symbol(exponent: Node, link: Node, scope: Scope) -> str:
+    """The k of (−1)ᵏθₖ."""
+    indexed = (node for node in link.walk() if node.kind == "indexed")
+    letters = {i.text for node in indexed for i in node.parts[1:] if i.kind == "name"}
+    terms = exponent.parts if exponent.kind == "sum" else (exponent,)
+    return next((t.text for t in terms if t.text in letters and scope.meaning(t.text)), "")
 
 
 def _spills(terms: Node) -> bool:
