@@ -12,7 +12,8 @@ from grassmann.errors import InputError
 from grassmann.notation.evaluation import derivatives
 from grassmann.notation.evaluation.context import Context
 from grassmann.notation.evaluation.indices import family, whole
-from grassmann.notation.scope.meanings import Complex
+from grassmann.notation.scope.meanings import Array, Complex
+from grassmann.notation.scope.spelling import canonical
 from grassmann.notation.tree import Node
 from grassmann.notation.values import arithmetic, variables
 from grassmann.notation.values.kinds import Action, Tensor, Value, each, element, entries
@@ -41,6 +42,29 @@ def in_order(found: Sequence[Any], context: Context) -> list[Any]:
         odd = swapped if order == "swapped" else odd[::2] + odd[1::2]
     reordered = iter(odd)
     return [next(reordered) if isinstance(x, Element) else x for x in found]
+
+
+def with_products_paired(factors: Sequence[Node], context: Context) -> Sequence[Node]:
+    """In a document, ∏ᵢdθ̄ᵢ ∏ⱼdθⱼ with no limits is as open as dⁿθ̄ dⁿθ."""
+    wholes = [found for factor in factors[:2] if (found := _over_whole_vector(factor, context))]
+    if len(wholes) < 2 or not (context.scope.document and context.case.is_claim):
+        return factors
+    is_pair = _are_conjugate(*(_variables(node, context) for node in wholes))
+    return [*wholes, *factors[2:]] if is_pair and context.reading("pairs") == "paired" else factors
+
+
+def _over_whole_vector(node: Node, context: Context) -> Node | None:
+    """dθ, for ∏ᵢdθᵢ."""
+    if node.kind != "over" or node.text != "product" or len(node.parts) != 2:
+        return None
+    body, written = node.parts
+    if body.kind != "differential" or written.text or body.parts[0].kind != "indexed":
+        return None
+    (vector, *indices), letter = body.parts[0].parts, written.parts[0]
+    is_plain = [index.shape for index in indices] == [letter.shape]
+    is_whole = is_plain and not context.scope.setting(f"index {canonical(letter.text)}")
+    is_declared = isinstance(context.scope.meaning(vector.text), Array)
+    return body._replace(parts=(vector,)) if is_whole and is_declared else None
 
 
 def differential(node: Node, context: Context) -> Action:

@@ -80,7 +80,7 @@ def as_operator(node: Node, context: Context) -> Value:
 
 def integral(node: Node, context: Context) -> Value:
     body, *limits = node.parts
-    factors = _merged(_factors(body.factors, context))
+    factors = _merged(_factors(measures.with_products_paired(body.factors, context), context))
     places = [k for k, (_, value) in enumerate(factors) if _is_measure(value)]
     if not places:
         if limits or not any(n.kind == "differential" for n in body.walk()):

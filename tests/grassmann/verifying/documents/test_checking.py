@@ -144,11 +144,13 @@ def test_the_rule_of_conjugation_may_be_of_either_kind_but_not_of_both():
     "text",
     [
         r"A^T_{ij} = A_{ji}",
+        r"\int \prod_i d\bar\psi_i \prod_j d\psi_j e^{-\bar\psi A \psi} = \det A",
+        r"\int \prod_i d\bar\psi_i \prod_j d\psi_j e^{-\bar\psi\psi} = (-1)^{n(n-1)/2}",
         r"A^\dagger_{ij} = A^*_{ji}",
         r"\int \prod_i \frac{d\bar\psi_i d\psi_i}{2} e^{-\bar\psi A \psi} = 2^{-n} \det A",
     ],
 )
-def test_scripts_on_an_entry_and_a_measure_in_a_fraction(text):
+def test_loose_scripts_and_measures_are_read_as_meant(text):
     assert verdicts(NAMES + f"% grassmann: pairs psi n\n$$ {text} $$") == "proved"
 
 
