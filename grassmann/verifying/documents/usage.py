@@ -115,7 +115,7 @@ class Usage:
         if indices[0].kind == "given":
             indices = indices[0].parts
         texts = [index.text for index in indices]
-        for text in filter(str.isupper, texts):
+        for text in filter(str.isalpha, texts):
             self._signs[text].add("index")
         self.spinors.update(name for text in texts if text.endswith("dot"))
         if len(texts) == 1 and texts[0].isdecimal() and len(texts[0]) <= 2:
@@ -202,7 +202,8 @@ class Usage:
             return None
         if self._is_matrix(name):
             return f"{'antisymmetric' if 'Pf' in signs else 'matrix'} {name} {size}"
-        if "defined" in signs or (name[0].isupper() and signs & _OF_NO_NUMBER):
+        is_index = "index" in signs and name in "ijklmn"
+        if is_index or "defined" in signs or (name[0].isupper() and signs & _OF_NO_NUMBER):
             return None
         if "called" in signs:
             return f"function {name}" if name in ("f", "g") and name not in self._points else None

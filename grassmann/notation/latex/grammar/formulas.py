@@ -41,7 +41,7 @@ class Reader(Reading):
         found: list[Node] = []
         while stream.next.text not in _ENDS:
             times = stream.accept(*words.TIMES) if found else None
-            if times and (sign := stream.accept("-")):
+            if times and (sign := stream.accept("+", "-")) and sign.text == "-":
                 found.append(Node("negative", sign.place, (Node("number", sign.place, text="1"),)))
             start = stream.next
             if found and not times and stream.accept("/"):
