@@ -1,8 +1,8 @@
 from . import blocks as blocks, operators as operators, spinors as spinors
+from .algebra.bounds.limits import limits as limits
 from .algebra.element import Element as Element
 from .algebra.fields import Field as Field, fields as fields
 from .algebra.generators import generators as generators, measure as measure, pairs as pairs
-from .algebra.limits import limits as limits
 from .algebra.vectors import Vector as Vector
 from .calculus.functions import (
     anticommutator as anticommutator,

@@ -8,6 +8,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
+    "grassmann.algebra.names": "grassmann.algebra.storage.names",
     "grassmann.proofs": "grassmann",
     "grassmann.proofs.tokens": "grassmann.notation.errors",
     "grassmann.proofs.verdicts": "grassmann.verifying.verdicts",

@@ -19,8 +19,8 @@ from grassmann.algebra.element import Element, generator_position, is_operand
 from grassmann.algebra.extension import Cases, Extension
 from grassmann.algebra.fields import Field
 from grassmann.algebra.generators import pairs
-from grassmann.algebra.monomials import name_at
-from grassmann.algebra.names import Name
+from grassmann.algebra.storage.monomials import name_at
+from grassmann.algebra.storage.names import Name
 from grassmann.algebra.vectors import Vector
 from grassmann.errors import InputError, InputTypeError
 

@@ -1,1 +1,1 @@
-"""Generators, monomials, coefficients, elements, vectors and their printing."""
+"""Elements, generators, fields and vectors, over the parts that hold and work their values."""

@@ -9,16 +9,7 @@ from typing import Any, Literal, overload
 import sympy as sp
 from sympy.core.function import UndefinedFunction
 
-from grassmann.algebra import (
-    comparison,
-    conjugation,
-    deferred,
-    forms,
-    pickling,
-    printing,
-    series,
-    substitution,
-)
+from grassmann.algebra import printing
 from grassmann.algebra.arguments import (
     Operand,
     derivative_variables,
@@ -30,14 +21,23 @@ from grassmann.algebra.arguments import (
     replacements,
     successive_mappings,
 )
-from grassmann.algebra.forms import Form, Sum
 from grassmann.algebra.interop import AsScalar
-from grassmann.algebra.monomials import mask_of, name_at, name_order, position_of, positions, union
-from grassmann.algebra.names import Name
-from grassmann.algebra.points import fields_in, without_point
+from grassmann.algebra.operations import comparison, conjugation, pickling, series, substitution
+from grassmann.algebra.operations.points import fields_in, without_point
 from grassmann.algebra.rings import RATIONALS, is_scalar
 from grassmann.algebra.scalars.conjugates import is_conjugate_call
-from grassmann.algebra.terms import ONE, Terms
+from grassmann.algebra.storage import deferred, forms
+from grassmann.algebra.storage.forms import Form, Sum
+from grassmann.algebra.storage.monomials import (
+    mask_of,
+    name_at,
+    name_order,
+    position_of,
+    positions,
+    union,
+)
+from grassmann.algebra.storage.names import Name
+from grassmann.algebra.storage.terms import ONE, Terms
 from grassmann.errors import GrassmannError, InputError, InputTypeError, ParityError
 
 Side = Literal["left", "right"]

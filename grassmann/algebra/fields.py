@@ -8,8 +8,8 @@ from typing import Any, Self
 from grassmann.algebra.arguments import flattened, quote
 from grassmann.algebra.element import Element, element_of, require_parity
 from grassmann.algebra.generators import read_names
-from grassmann.algebra.names import Name
-from grassmann.algebra.points import field_at
+from grassmann.algebra.operations.points import field_at
+from grassmann.algebra.storage.names import Name
 from grassmann.errors import InputError, InputTypeError
 
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, overload
 
 import sympy as sp
 
-from grassmann.algebra import deferred
 from grassmann.algebra.arguments import flattened, is_array, quote
 from grassmann.algebra.element import Element, element_of, generator_position
-from grassmann.algebra.monomials import announce, name_at
-from grassmann.algebra.names import Name
+from grassmann.algebra.storage import deferred
+from grassmann.algebra.storage.monomials import announce, name_at
+from grassmann.algebra.storage.names import Name
 from grassmann.algebra.vectors import Generators, Vector
 from grassmann.errors import InputError, InputTypeError, TooLargeError
 

@@ -8,10 +8,11 @@ from typing import Any, Self, TypeVar
 import sympy as sp
 from sympy.core.sympify import SympifyError, _sympy_converter
 
-from grassmann.algebra import comparison, forms, series
 from grassmann.algebra.arguments import quote
-from grassmann.algebra.forms import Form
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.operations import comparison, series
+from grassmann.algebra.storage import forms
+from grassmann.algebra.storage.forms import Form
+from grassmann.algebra.storage.terms import Terms
 from grassmann.errors import InputTypeError
 
 _PADDING = re.compile(r"(.?[<^>])?([1-9][0-9]*)?s?", re.DOTALL)

@@ -8,9 +8,9 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from grassmann.algebra import deferred, forms
 from grassmann.algebra.arguments import Operand, as_array, entrywise, is_array, is_listing, quote
 from grassmann.algebra.element import Element, Side, element_of, form_of, is_operand
+from grassmann.algebra.storage import deferred, forms
 from grassmann.errors import InputError, InputTypeError
 
 _REFLECTED = {

@@ -8,9 +8,9 @@ import sympy as sp
 from flint import fmpq, fmpq_mat
 from numpy.typing import NDArray
 
-from grassmann.algebra.effort import bounded
+from grassmann.algebra.bounds.effort import bounded
+from grassmann.algebra.bounds.limits import BYTES_PER_SYMPY_TERM, check_memory
 from grassmann.algebra.element import Element, terms_of
-from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory
 from grassmann.algebra.rings import RATIONALS
 from grassmann.errors import SingularError, TooLargeError
 from grassmann.gaussian import matrices

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from grassmann.algebra.element import Element, quote
-from grassmann.algebra.names import Name
 from grassmann.algebra.rings import is_scalar
+from grassmann.algebra.storage.names import Name
 from grassmann.errors import InputError, InputTypeError
 
 

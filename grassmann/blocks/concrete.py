@@ -5,8 +5,8 @@ from typing import Any
 
 import sympy as sp
 
+from grassmann.algebra.bounds.limits import check_memory
 from grassmann.algebra.element import quote, terms_of
-from grassmann.algebra.limits import check_memory
 from grassmann.blocks.comparison import BlockValue
 from grassmann.blocks.values import Values
 from grassmann.errors import InputTypeError

@@ -11,7 +11,7 @@ from functools import lru_cache, reduce
 
 import sympy as sp
 
-from grassmann.algebra.effort import bounded
+from grassmann.algebra.bounds.effort import bounded
 from grassmann.algebra.scalars.decimals import without_floats
 from grassmann.algebra.scalars.zeros import require_nonzero
 from grassmann.errors import SingularError, TooLargeError

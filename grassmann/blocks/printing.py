@@ -6,8 +6,8 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from grassmann.algebra.names import Name
 from grassmann.algebra.printing import join_terms, scalar_latex, scalar_text
+from grassmann.algebra.storage.names import Name
 from grassmann.blocks.matrices import Word, reading_order, words_of
 from grassmann.blocks.scalars import Pfaffian
 from grassmann.derivation import Display

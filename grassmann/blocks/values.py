@@ -14,7 +14,7 @@ import sympy as sp
 from numpy.typing import NDArray
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from grassmann.algebra.effort import bounded
+from grassmann.algebra.bounds.effort import bounded
 from grassmann.algebra.element import Element, element_of, quote, require_parity, terms_of
 from grassmann.algebra.generators import pairs
 from grassmann.algebra.rings import RATIONALS

@@ -7,8 +7,8 @@ from typing import Any
 import sympy as sp
 
 from grassmann.algebra.element import Element, quote
-from grassmann.algebra.names import Name
 from grassmann.algebra.printing import join_terms
+from grassmann.algebra.storage.names import Name
 from grassmann.algebra.vectors import Vector
 from grassmann.blocks.block import Block, read_factor, read_length, require_one_length_each
 from grassmann.blocks.comparison import BlockValue

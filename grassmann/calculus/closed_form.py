@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from grassmann.algebra.forms import Factored, Form, Sum, product
-from grassmann.algebra.limits import check_memory, check_steps
-from grassmann.algebra.monomials import mask_of, ordered_product, positions, product_sign
+from grassmann.algebra.bounds.limits import check_memory, check_steps
 from grassmann.algebra.rings import FLOATS, RATIONALS, Coefficients, Polynomials
-from grassmann.algebra.terms import ONE, ZERO, Terms
+from grassmann.algebra.storage.forms import Factored, Form, Sum, product
+from grassmann.algebra.storage.monomials import mask_of, ordered_product, positions, product_sign
+from grassmann.algebra.storage.terms import ONE, ZERO, Terms
 from grassmann.calculus.elimination.routes import elimination
 from grassmann.calculus.few_symbols import MOST_SYMBOLS, polynomial_pfaffian
 from grassmann.calculus.integrand import Integrand, nilpotent_logarithm

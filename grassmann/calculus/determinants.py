@@ -4,11 +4,11 @@ import numpy as np
 from flint import fmpq_mat
 from numpy.typing import NDArray
 
-from grassmann.algebra.deferred import Matrix, nonzero_entries
-from grassmann.algebra.limits import check_steps
-from grassmann.algebra.monomials import reordering_sign
+from grassmann.algebra.bounds.limits import check_steps
 from grassmann.algebra.rings import RATIONALS
-from grassmann.algebra.terms import ONE, ZERO, Terms
+from grassmann.algebra.storage.deferred import Matrix, nonzero_entries
+from grassmann.algebra.storage.monomials import reordering_sign
+from grassmann.algebra.storage.terms import ONE, ZERO, Terms
 from grassmann.calculus.unbounded import UNBOUNDED, float_product, times_power_of_two
 
 # Scales that differ by fewer bits are not worth applying.

@@ -7,10 +7,10 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 from numpy.typing import NDArray
 
-from grassmann.algebra.limits import check_steps
-from grassmann.algebra.monomials import ordered_product
+from grassmann.algebra.bounds.limits import check_steps
 from grassmann.algebra.rings import Polynomials, common_ring
-from grassmann.algebra.terms import ZERO, Terms
+from grassmann.algebra.storage.monomials import ordered_product
+from grassmann.algebra.storage.terms import ZERO, Terms
 from grassmann.calculus import interpolation
 from grassmann.calculus.interpolation import Listing, Point
 from grassmann.calculus.pivoting import number_pfaffian, two_colouring

@@ -7,10 +7,10 @@ from typing import Any, TypeVar, overload
 import numpy as np
 import sympy as sp
 
-from grassmann.algebra import series
 from grassmann.algebra.arguments import Operand
 from grassmann.algebra.element import Element, element_of, quote, require_parity, terms_of
 from grassmann.algebra.extension import Extension, extension_among
+from grassmann.algebra.operations import series
 from grassmann.algebra.vectors import Vector
 from grassmann.errors import GrassmannError, InputTypeError
 

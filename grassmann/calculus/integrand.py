@@ -5,9 +5,9 @@ from functools import reduce
 from operator import mul
 from typing import NamedTuple
 
-from grassmann.algebra.forms import Factored, Part
-from grassmann.algebra.monomials import mask_of, ordered_product, union
-from grassmann.algebra.terms import ONE, ZERO, Terms
+from grassmann.algebra.storage.forms import Factored, Part
+from grassmann.algebra.storage.monomials import mask_of, ordered_product, union
+from grassmann.algebra.storage.terms import ONE, ZERO, Terms
 
 
 def by_definition(f: Terms, measure: list[int]) -> Terms:

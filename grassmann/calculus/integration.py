@@ -2,15 +2,15 @@
 
 from typing import Any, Literal, get_args, overload
 
-from grassmann.algebra import forms
 from grassmann.algebra.arguments import Operand, entrywise, is_array
 from grassmann.algebra.element import Element, element_of, form_of
 from grassmann.algebra.extension import Extension
-from grassmann.algebra.forms import Form, Part
 from grassmann.algebra.generators import measure_positions
-from grassmann.algebra.monomials import mask_of
-from grassmann.algebra.substitution import map_factors
-from grassmann.algebra.terms import ZERO, Terms
+from grassmann.algebra.operations.substitution import map_factors
+from grassmann.algebra.storage import forms
+from grassmann.algebra.storage.forms import Form, Part
+from grassmann.algebra.storage.monomials import mask_of
+from grassmann.algebra.storage.terms import ZERO, Terms
 from grassmann.calculus.closed_form import closed_cost, closed_form, split_action
 from grassmann.calculus.elimination.routes import Route, elimination
 from grassmann.calculus.integrand import Integrand, by_definition

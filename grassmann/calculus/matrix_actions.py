@@ -5,11 +5,11 @@ from math import prod
 
 import numpy as np
 
-from grassmann.algebra.deferred import Bilinear
-from grassmann.algebra.forms import Factored, Form, Sum
-from grassmann.algebra.monomials import mask_of, positions, reordering_sign
 from grassmann.algebra.rings import FLOATS, Coefficients
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.deferred import Bilinear
+from grassmann.algebra.storage.forms import Factored, Form, Sum
+from grassmann.algebra.storage.monomials import mask_of, positions, reordering_sign
+from grassmann.algebra.storage.terms import Terms
 from grassmann.calculus.determinants import determinant
 from grassmann.calculus.unbounded import scaled
 

@@ -16,12 +16,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from grassmann.algebra.forms import expand
-from grassmann.algebra.limits import check_steps
-from grassmann.algebra.monomials import ordered_product
+from grassmann.algebra.bounds.limits import check_steps
+from grassmann.algebra.operations.series import inverse
 from grassmann.algebra.rings import RATIONALS
-from grassmann.algebra.series import inverse
-from grassmann.algebra.terms import ONE, ZERO, Terms, count_monomials
+from grassmann.algebra.storage.forms import expand
+from grassmann.algebra.storage.monomials import ordered_product
+from grassmann.algebra.storage.terms import ONE, ZERO, Terms, count_monomials
 from grassmann.calculus.determinants import determinant
 from grassmann.calculus.rounding import has_floats, sample_values, will_be_rounded
 from grassmann.calculus.unbounded import float_product, times_power_of_two

@@ -16,10 +16,10 @@ from sympy.core.evalf import PrecisionExhausted
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from grassmann.algebra.forms import Form, expand
+from grassmann.algebra.operations.substitution import map_factors
 from grassmann.algebra.rings import EXPRESSIONS, FLOATS, common_ring
-from grassmann.algebra.substitution import map_factors
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.forms import Form, expand
+from grassmann.algebra.storage.terms import Terms
 from grassmann.calculus.integrand import Integrand, nilpotent_logarithm
 from grassmann.errors import SingularError
 

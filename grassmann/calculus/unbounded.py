@@ -12,10 +12,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from grassmann.algebra import forms
-from grassmann.algebra.products import multiply
 from grassmann.algebra.rings import FLOATS, Coefficient, Coefficients, Ring, common_ring
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage import forms
+from grassmann.algebra.storage.products import multiply
+from grassmann.algebra.storage.terms import Terms
 
 # mpmath's own precision is shared by all threads, and is the user's to set.
 UNBOUNDED = mpmath.MPContext()

@@ -10,18 +10,18 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.relational import Relational
 
-from grassmann.algebra import forms
 from grassmann.algebra.arguments import entrywise, is_array, quote
 from grassmann.algebra.element import Element, element_of, form_of, generator_position
 from grassmann.algebra.fields import Field
-from grassmann.algebra.monomials import name_at
-from grassmann.algebra.names import Name
-from grassmann.algebra.points import fields_in, without_point
+from grassmann.algebra.operations.points import fields_in, without_point
+from grassmann.algebra.operations.series import held
+from grassmann.algebra.operations.substitution import barred, map_factors, map_held, unbarred
 from grassmann.algebra.scalars.conjugates import with_barred_functions
 from grassmann.algebra.scalars.partials import CALLS, Orders, function_and_orders, hold, partial
 from grassmann.algebra.scalars.replacing import evaluated
-from grassmann.algebra.series import held
-from grassmann.algebra.substitution import barred, map_factors, map_held, unbarred
+from grassmann.algebra.storage import forms
+from grassmann.algebra.storage.monomials import name_at
+from grassmann.algebra.storage.names import Name
 from grassmann.errors import InputError, InputTypeError
 
 

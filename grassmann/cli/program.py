@@ -61,7 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from grassmann.algebra.limits import limits
+    from grassmann.algebra.bounds.limits import limits
     from grassmann.cli.commands import run_check, run_eval, run_explain
 
     with limits(effort=options.effort):

@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from typing import Self
 
-from grassmann.algebra.names import GREEK
+from grassmann.algebra.storage.names import GREEK
 
 _MATH_CHARACTERS = (
     {letter: rf"\{word}" for word, letter in GREEK.items()}

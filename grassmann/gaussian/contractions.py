@@ -8,12 +8,12 @@ from typing import Any
 
 import mpmath
 
+from grassmann.algebra.bounds.limits import check_memory
 from grassmann.algebra.element import Element, element_of, form_of, quote, terms_of
 from grassmann.algebra.generators import measure_positions
-from grassmann.algebra.limits import check_memory
-from grassmann.algebra.monomials import mask_of, ordered_product
 from grassmann.algebra.printing import LATEX, UNICODE, Style, readable_terms, render
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.monomials import mask_of, ordered_product
+from grassmann.algebra.storage.terms import Terms
 from grassmann.errors import InputError
 from grassmann.gaussian.correlators import even_action, expectation
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from sympy.core.exprtools import decompose_power
 
 from grassmann.algebra.arguments import entrywise, quote
+from grassmann.algebra.bounds.limits import check_steps
 from grassmann.algebra.element import Element, element_of, form_of, terms_of
-from grassmann.algebra.limits import check_steps
 from grassmann.algebra.rings import EXPRESSIONS, FLOATS
 from grassmann.calculus.rounding import has_floats, marked, rounded
 from grassmann.errors import SingularError

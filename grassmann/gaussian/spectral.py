@@ -20,14 +20,14 @@ from numpy.typing import NDArray
 from sympy.matrices.exceptions import MatrixError
 
 from grassmann.algebra.arguments import entrywise
-from grassmann.algebra.effort import bounded
+from grassmann.algebra.bounds.effort import bounded
+from grassmann.algebra.bounds.limits import check_steps
 from grassmann.algebra.element import Element, element_of, terms_of
-from grassmann.algebra.limits import check_steps
-from grassmann.algebra.monomials import union
+from grassmann.algebra.operations.series import held
 from grassmann.algebra.rings import EXPRESSIONS
 from grassmann.algebra.scalars.normal import is_finite
-from grassmann.algebra.series import held
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.monomials import union
+from grassmann.algebra.storage.terms import Terms
 from grassmann.errors import InputError, SingularError, TooLargeError
 from grassmann.gaussian.inversion import holds_floats, identity
 

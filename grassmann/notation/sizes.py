@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from grassmann.algebra import forms
+from grassmann.algebra.bounds.limits import allowed_memory, limits
 from grassmann.algebra.element import Element, form_of
-from grassmann.algebra.limits import allowed_memory, limits
 from grassmann.algebra.rings import EXPRESSIONS, FLOATS, Polynomials
 from grassmann.algebra.scalars.enclosures import NoValueError, enclose, precision
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage import forms
+from grassmann.algebra.storage.terms import Terms
 from grassmann.errors import TooLargeError
 
 MOST_DIGITS = 4_000  # Python prints no integer of over 4,300.

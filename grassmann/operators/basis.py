@@ -8,9 +8,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache
 
-from grassmann.algebra.monomials import mask_of, ordered_product, product_sign
 from grassmann.algebra.rings import Coefficients, common_ring
-from grassmann.algebra.terms import ONE, Terms
+from grassmann.algebra.storage.monomials import mask_of, ordered_product, product_sign
+from grassmann.algebra.storage.terms import ONE, Terms
 from grassmann.operators.symbols import creators, number, partner
 
 Entries = Mapping[tuple[int, int], Terms]

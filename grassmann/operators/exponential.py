@@ -9,12 +9,13 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from grassmann.algebra import forms, series
-from grassmann.algebra.effort import bounded
+from grassmann.algebra.bounds.effort import bounded
 from grassmann.algebra.element import Element, element_of, terms_of
+from grassmann.algebra.operations import series
 from grassmann.algebra.rings import EXPRESSIONS, FLOATS
 from grassmann.algebra.scalars.decimals import float_digits, without_floats
-from grassmann.algebra.terms import ONE, ZERO, Terms
+from grassmann.algebra.storage import forms
+from grassmann.algebra.storage.terms import ONE, ZERO, Terms
 from grassmann.errors import TooLargeError
 from grassmann.operators import wick
 from grassmann.operators.basis import Basis, Entries

@@ -8,13 +8,13 @@ from typing import Any, ClassVar, Self
 import sympy as sp
 
 from grassmann.algebra import printing
-from grassmann.algebra.effort import bounded
+from grassmann.algebra.bounds.effort import bounded
 from grassmann.algebra.element import Element, element_of, is_operand, quote, terms_of
 from grassmann.algebra.extension import Cases, Extension
-from grassmann.algebra.monomials import mask_of, name_at, name_order, ordered_product
-from grassmann.algebra.names import Name
 from grassmann.algebra.rings import Coefficients
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.monomials import mask_of, name_at, name_order, ordered_product
+from grassmann.algebra.storage.names import Name
+from grassmann.algebra.storage.terms import Terms
 from grassmann.calculus.functions import log
 from grassmann.errors import InputError, InputTypeError, TooLargeError
 from grassmann.operators import symbols, wick

@@ -14,8 +14,8 @@ from grassmann.algebra.element import (
     terms_of,
 )
 from grassmann.algebra.generators import generators
-from grassmann.algebra.monomials import name_at
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.monomials import name_at
+from grassmann.algebra.storage.terms import Terms
 from grassmann.calculus.functions import exp
 from grassmann.errors import InputError, InputTypeError
 from grassmann.operators import symbols

@@ -2,8 +2,8 @@
 
 from grassmann.algebra import printing
 from grassmann.algebra.element import Element, form_of, terms_of
-from grassmann.algebra.monomials import name_at, name_order, ordered_product
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.monomials import name_at, name_order, ordered_product
+from grassmann.algebra.storage.terms import Terms
 from grassmann.errors import TooLargeError
 from grassmann.operators import symbols
 

@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from grassmann.algebra.effort import bounded
+from grassmann.algebra.bounds.effort import bounded
 from grassmann.algebra.element import Element, terms_of
 from grassmann.algebra.rings import FLOATS
 from grassmann.errors import InputError

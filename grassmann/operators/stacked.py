@@ -11,11 +11,11 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from grassmann.algebra.monomials import crossings_as_left, union
 from grassmann.algebra.rings import FLOATS, RATIONALS, Coefficients
 from grassmann.algebra.rings.numbers import INEXACT
-from grassmann.algebra.terms import Terms
-from grassmann.algebra.wide import Numbering
+from grassmann.algebra.storage.monomials import crossings_as_left, union
+from grassmann.algebra.storage.terms import Terms
+from grassmann.algebra.storage.wide import Numbering
 
 _FEWEST_PAIRS, _MOST_CELLS, _CELLS_PER_PAIR = 2000, 10**7, 8
 _WORD, _LARGEST_WHOLE_FLOAT = 63, 2**53

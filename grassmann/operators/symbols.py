@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable
 from functools import cache
 from math import prod
 
-from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory
-from grassmann.algebra.monomials import (
+from grassmann.algebra.bounds.limits import BYTES_PER_SYMPY_TERM, check_memory
+from grassmann.algebra.storage.monomials import (
     mask_of,
     name_at,
     name_order,
@@ -16,8 +16,8 @@ from grassmann.algebra.monomials import (
     positions,
     reading_order,
 )
-from grassmann.algebra.names import Name
-from grassmann.algebra.terms import ONE, Terms
+from grassmann.algebra.storage.names import Name
+from grassmann.algebra.storage.terms import ONE, Terms
 
 # No user's name starts with it, and it sorts after every letter that one does start with.
 _MARK = "\U0010ffff"

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from functools import reduce
 from operator import and_
 
-from grassmann.algebra.limits import check_memory, check_steps
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.bounds.limits import check_memory, check_steps
+from grassmann.algebra.storage.terms import Terms
 from grassmann.operators.stacked import stacked_sum
 from grassmann.operators.symbols import modes_in, partner
 

@@ -13,11 +13,12 @@ from typing import Literal, NamedTuple
 
 import sympy as sp
 
-from grassmann.algebra import forms, printing
+from grassmann.algebra import printing
 from grassmann.algebra.element import Element, element_of, form_of
-from grassmann.algebra.monomials import name_at
 from grassmann.algebra.printing import LATEX, UNICODE, Style
-from grassmann.algebra.terms import ONE, Terms
+from grassmann.algebra.storage import forms
+from grassmann.algebra.storage.monomials import name_at
+from grassmann.algebra.storage.terms import ONE, Terms
 from grassmann.calculus.functions import exp
 from grassmann.calculus.integration import integrate
 from grassmann.derivation import Display, Step

@@ -6,7 +6,7 @@ from typing import cast
 
 import sympy as sp
 
-from grassmann.algebra.monomials import mask_of, union
+from grassmann.algebra.storage.monomials import mask_of, union
 from grassmann.errors import TooLargeError
 from grassmann.teaching.board import (
     Exponential,

@@ -5,11 +5,11 @@ from itertools import chain, product, takewhile
 from math import prod
 from typing import Any, Literal
 
-from grassmann.algebra import forms
 from grassmann.algebra.element import Element, form_of
 from grassmann.algebra.generators import measure_positions
 from grassmann.algebra.printing import UNICODE
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage import forms
+from grassmann.algebra.storage.terms import Terms
 from grassmann.derivation import Derivation
 from grassmann.errors import InputError, InputTypeError, TooLargeError
 from grassmann.notation.errors import ParseError

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from grassmann.algebra.element import Element, element_of, terms_of
-from grassmann.algebra.monomials import name_at, ordered_product, union
 from grassmann.algebra.printing import LATEX, UNICODE
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.monomials import name_at, ordered_product, union
+from grassmann.algebra.storage.terms import Terms
 from grassmann.derivation import Derivation, Display, Step
 from grassmann.errors import InputError, TooLargeError
 from grassmann.operators.fock import Bra, FockValue, Ket, Operator

@@ -12,8 +12,8 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from grassmann.algebra.element import Element, element_of, quote, terms_of
-from grassmann.algebra.monomials import mask_of, name_at
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.monomials import mask_of, name_at
+from grassmann.algebra.storage.terms import Terms
 from grassmann.algebra.vectors import Vector
 from grassmann.errors import InputError, SingularError, TooLargeError
 from grassmann.gaussian.matrices import inverse, pfaffian

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from grassmann.algebra import forms
 from grassmann.algebra.element import Element, element_of, form_of, terms_of
-from grassmann.algebra.monomials import name_order, reading_order
-from grassmann.algebra.points import fields_in
+from grassmann.algebra.operations.points import fields_in
 from grassmann.algebra.rings import EXPRESSIONS, FLOATS
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage import forms
+from grassmann.algebra.storage.monomials import name_order, reading_order
+from grassmann.algebra.storage.terms import Terms
 from grassmann.notation.sizes import stored_terms
 
 _MOST_SUSPECTS = 16

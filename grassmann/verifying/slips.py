@@ -14,10 +14,10 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 from grassmann.algebra.arguments import quote
 from grassmann.algebra.element import Element, element_of, form_of
-from grassmann.algebra.monomials import name_at, positions, union
+from grassmann.algebra.operations.substitution import map_factors
 from grassmann.algebra.printing import scalar_text
-from grassmann.algebra.substitution import map_factors
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.monomials import name_at, positions, union
+from grassmann.algebra.storage.terms import Terms
 from grassmann.errors import GrassmannError
 from grassmann.notation.sizes import stored_terms
 from grassmann.verifying.differences import differences

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from grassmann.algebra.arguments import flattened, quote
 from grassmann.algebra.element import Element
-from grassmann.algebra.names import Name
 from grassmann.algebra.scalars.partials import CALLS
+from grassmann.algebra.storage.names import Name
 from grassmann.calculus.variation import Density, Jet, NotLocalError
 from grassmann.errors import InputError
 

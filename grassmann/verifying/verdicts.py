@@ -6,7 +6,7 @@ from typing import Literal
 
 import sympy as sp
 
-from grassmann.algebra.effort import attempt
+from grassmann.algebra.bounds.effort import attempt
 from grassmann.algebra.element import Element
 from grassmann.algebra.printing import scalar_text
 

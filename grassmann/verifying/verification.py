@@ -12,12 +12,12 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from grassmann.algebra.effort import attempt, bounded
+from grassmann.algebra.bounds.effort import attempt, bounded
+from grassmann.algebra.bounds.limits import quick_limits
 from grassmann.algebra.element import Element, is_operand, terms_of
 from grassmann.algebra.extension import Cases, extension_among
-from grassmann.algebra.limits import quick_limits
+from grassmann.algebra.operations.series import held
 from grassmann.algebra.scalars.identities import is_identically_zero
-from grassmann.algebra.series import held
 from grassmann.algebra.vectors import as_array
 from grassmann.calculus.variation import NotLocalError
 from grassmann.errors import InputError, InputTypeError, TooLargeError

@@ -30,7 +30,7 @@ from scipy.sparse.linalg import splu
 
 import grassmann as gr
 from grassmann.algebra.element import element_of, terms_of
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.terms import Terms
 from tests.grassmann.calculus import lattices
 from tests.grassmann.calculus.lattices import cubic_edges, grid_edges, matchings
 

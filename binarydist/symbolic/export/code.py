@@ -15,7 +15,7 @@ from sympy.printing.numpy import NumPyPrinter
 from binarydist.errors import InputError
 from binarydist.symbolic.export.formulas import Argument, Formulas
 from binarydist.symbolic.export.sharing import Det, Program, share
-from grassmann.algebra.names import GREEK
+from grassmann.algebra.storage.names import GREEK
 
 _IDENTIFIER = re.compile("[A-Za-z][A-Za-z0-9_]*")
 _GREEK_WORDS = str.maketrans({letter: word for word, letter in GREEK.items()})

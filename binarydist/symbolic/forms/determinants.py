@@ -9,7 +9,7 @@ import sympy as sp
 from flint import fmpq, fmpq_mat
 
 from binarydist.symbolic.weights import gaussian_integral
-from grassmann.algebra.effort import attempt
+from grassmann.algebra.bounds.effort import attempt
 from grassmann.algebra.scalars.zeros import is_zero
 
 Column = dict[int, sp.Expr]  # the entries that are not zero, by row

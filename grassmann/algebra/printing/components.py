@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from grassmann.algebra.names import Name
 from grassmann.algebra.printing.elements import LATEX, UNICODE, Style, join_terms
+from grassmann.algebra.storage.names import Name
 
 
 class Components(dict[Any, Any]):

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from grassmann.algebra.forms import Factored, Form, Sum, expand, parts, product
-from grassmann.algebra.limits import allowed_memory, limits
-from grassmann.algebra.monomials import name_at, name_order, ordered_product, reading_order
-from grassmann.algebra.names import Name
+from grassmann.algebra.bounds.limits import allowed_memory, limits
 from grassmann.algebra.printing.factoring import Product, Shortener
 from grassmann.algebra.printing.scalars import scalar_ascii, scalar_latex, scalar_text
 from grassmann.algebra.scalars.partials import hold
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.forms import Factored, Form, Sum, expand, parts, product
+from grassmann.algebra.storage.monomials import name_at, name_order, ordered_product, reading_order
+from grassmann.algebra.storage.names import Name
+from grassmann.algebra.storage.terms import Terms
 from grassmann.errors import TooLargeError
 
 # An exponential whose expansion would need more is shown as exp(…).

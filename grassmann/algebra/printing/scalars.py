@@ -16,8 +16,8 @@ from sympy.printing.latex import (
 from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
-from grassmann.algebra.names import GREEK
 from grassmann.algebra.scalars.partials import Partial, hold
+from grassmann.algebra.storage.names import GREEK
 
 _PLAIN_NAME = re.compile(r"[^\W_]+(_[^\W_]+)*'*")
 # SymPy sets these as letters, which could as well be a user's names: θ, δ, J, W, γ.

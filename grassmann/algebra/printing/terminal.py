@@ -4,7 +4,7 @@ import os
 import re
 import sys
 
-from grassmann.algebra.names import GREEK
+from grassmann.algebra.storage.names import GREEK
 
 # To SymPy, gamma(x) and beta(x, y) are Γ and B.
 _NAME = re.compile(

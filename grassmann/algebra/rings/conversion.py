@@ -17,8 +17,8 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from grassmann.algebra.effort import ONE_CALL, bounded
-from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory
+from grassmann.algebra.bounds.effort import ONE_CALL, bounded
+from grassmann.algebra.bounds.limits import BYTES_PER_SYMPY_TERM, check_memory
 from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
 from grassmann.algebra.rings.numbers import (
     FLOATS,

@@ -8,7 +8,7 @@ from fractions import Fraction
 import sympy as sp
 from flint import fmpq
 
-from grassmann.algebra.limits import check_memory, check_steps
+from grassmann.algebra.bounds.limits import check_memory, check_steps
 from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
 from grassmann.errors import InputError
 

@@ -14,7 +14,7 @@ from typing import cast
 import sympy as sp
 from flint import fmpq_mpoly_ctx
 
-from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory, check_steps
+from grassmann.algebra.bounds.limits import BYTES_PER_SYMPY_TERM, check_memory, check_steps
 from grassmann.algebra.rings.base import Coefficient, Coefficients, Ring
 from grassmann.algebra.rings.numbers import RATIONALS, digit_bytes, from_fraction
 from grassmann.algebra.scalars.zeros import are_independent, is_zero

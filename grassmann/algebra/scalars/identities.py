@@ -10,7 +10,7 @@ from itertools import product
 import sympy as sp
 from sympy.polys.polyerrors import BasePolynomialError
 
-from grassmann.algebra.effort import attempt
+from grassmann.algebra.bounds.effort import attempt
 from grassmann.algebra.scalars.normal import cancels, is_finite
 from grassmann.algebra.scalars.partials import CALLS, rebuilt
 from grassmann.algebra.scalars.replacing import Values, evaluated, replaced

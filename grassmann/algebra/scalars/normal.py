@@ -5,8 +5,8 @@ from math import comb, prod
 import sympy as sp
 from sympy.concrete.expr_with_limits import AddWithLimits
 
-from grassmann.algebra.effort import ONE_CALL, bounded
-from grassmann.algebra.limits import BYTES_PER_SYMPY_TERM, check_memory
+from grassmann.algebra.bounds.effort import ONE_CALL, bounded
+from grassmann.algebra.bounds.limits import BYTES_PER_SYMPY_TERM, check_memory
 from grassmann.algebra.scalars.partials import CALLS
 from grassmann.errors import SingularError
 

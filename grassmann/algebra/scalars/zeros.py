@@ -11,8 +11,8 @@ from typing import Literal
 import sympy as sp
 from flint import acb, arb
 
-from grassmann.algebra.effort import attempt
-from grassmann.algebra.limits import allowed_effort
+from grassmann.algebra.bounds.effort import attempt
+from grassmann.algebra.bounds.limits import allowed_effort
 from grassmann.algebra.scalars.enclosures import NoValueError, Point, enclose, precision
 from grassmann.algebra.scalars.identities import is_identically_zero
 from grassmann.algebra.scalars.normal import is_finite

@@ -8,11 +8,11 @@ from collections import defaultdict
 from itertools import takewhile
 from math import prod
 
-from grassmann.algebra.limits import check_memory
-from grassmann.algebra.monomials import mask_of, ordered_product, positions, union
-from grassmann.algebra.products import Step, multiply_chain
+from grassmann.algebra.bounds.limits import check_memory
 from grassmann.algebra.rings import Coefficients, Ring
-from grassmann.algebra.terms import ONE, Terms
+from grassmann.algebra.storage.monomials import mask_of, ordered_product, positions, union
+from grassmann.algebra.storage.products import Step, multiply_chain
+from grassmann.algebra.storage.terms import ONE, Terms
 from grassmann.calculus.elimination.ordering import NARROW, Order, choose_order
 from grassmann.calculus.integrand import Integrand
 from grassmann.calculus.unbounded import finished, working_ring

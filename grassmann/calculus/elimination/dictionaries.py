@@ -5,11 +5,16 @@ from collections.abc import Callable
 from functools import cache
 from math import inf, prod
 
-from grassmann.algebra.limits import BYTES_PER_TERM, allowed_memory, check_memory, check_steps
-from grassmann.algebra.monomials import crossings_as_right, positions
-from grassmann.algebra.products import TRIAL_SHARE
+from grassmann.algebra.bounds.limits import (
+    BYTES_PER_TERM,
+    allowed_memory,
+    check_memory,
+    check_steps,
+)
 from grassmann.algebra.rings import Coefficients, Polynomials, Ring
-from grassmann.algebra.terms import ONE
+from grassmann.algebra.storage.monomials import crossings_as_right, positions
+from grassmann.algebra.storage.products import TRIAL_SHARE
+from grassmann.algebra.storage.terms import ONE
 from grassmann.calculus.elimination.plans import Plan, Step
 
 _LOW_BITS = 2**8 - 1

@@ -11,9 +11,9 @@ from fractions import Fraction
 from itertools import count, islice
 from typing import NamedTuple
 
-from grassmann.algebra.monomials import name_order, positions, reordering_sign
 from grassmann.algebra.rings import Coefficient, Ring
-from grassmann.algebra.terms import ONE
+from grassmann.algebra.storage.monomials import name_order, positions, reordering_sign
+from grassmann.algebra.storage.terms import ONE
 from grassmann.calculus.integrand import Integrand
 from grassmann.calculus.unbounded import working_ring
 

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
-from grassmann.algebra.monomials import mask_of, name_at, name_order, positions, union
+from grassmann.algebra.storage.monomials import mask_of, name_at, name_order, positions, union
 
 # How much a step away from the corner counts against one more open generator.
 _DISTANCE_WEIGHTS = (0.001, 0.5, 1000.0)

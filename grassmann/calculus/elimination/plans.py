@@ -12,7 +12,7 @@ from copy import copy
 from functools import reduce
 from typing import NamedTuple
 
-from grassmann.algebra.monomials import reordering_sign
+from grassmann.algebra.storage.monomials import reordering_sign
 from grassmann.calculus.elimination.network import Network
 
 # Reading or writing an entry of an array takes as long as this many multiplications.

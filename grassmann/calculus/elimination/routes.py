@@ -8,10 +8,10 @@ from functools import partial
 from math import inf
 from typing import NamedTuple
 
-from grassmann.algebra.limits import allowed_memory
-from grassmann.algebra.monomials import ordered_product, positions
+from grassmann.algebra.bounds.limits import allowed_memory
 from grassmann.algebra.rings import RATIONALS, Coefficients, Polynomials
-from grassmann.algebra.terms import ZERO, Terms
+from grassmann.algebra.storage.monomials import ordered_product, positions
+from grassmann.algebra.storage.terms import ZERO, Terms
 from grassmann.calculus.elimination import chain
 from grassmann.calculus.elimination.dictionaries import fold
 from grassmann.calculus.elimination.network import Network

@@ -15,7 +15,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from grassmann.algebra.arguments import is_symbol, quote
-from grassmann.algebra.effort import attempt, bounded
+from grassmann.algebra.bounds.effort import attempt, bounded
 from grassmann.algebra.element import Element, element_of, terms_of
 from grassmann.algebra.scalars.normal import is_finite
 from grassmann.calculus.ordinary.doubts import contradicts_quadrature, poles_within

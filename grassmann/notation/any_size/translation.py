@@ -10,10 +10,10 @@ from typing import Any
 import sympy as sp
 
 from grassmann import blocks
-from grassmann.algebra.effort import attempt
+from grassmann.algebra.bounds.effort import attempt
 from grassmann.algebra.element import Element
 from grassmann.algebra.extension import extension_among
-from grassmann.algebra.names import Name
+from grassmann.algebra.storage.names import Name
 from grassmann.blocks.matrices import is_zero
 from grassmann.blocks.vectors import BlockVector
 from grassmann.errors import GrassmannError

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from grassmann.algebra.effort import bounded
+from grassmann.algebra.bounds.effort import bounded
 from grassmann.errors import InputError
 from grassmann.notation.errors import ParseError, ParseLimitError, ParseRangeError, located
 from grassmann.notation.evaluation import names, nodes

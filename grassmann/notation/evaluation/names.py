@@ -13,7 +13,7 @@ from sympy.core.function import UndefinedFunction
 from grassmann.algebra.element import Element
 from grassmann.algebra.fields import Field as OddField
 from grassmann.algebra.generators import generator
-from grassmann.algebra.names import Name
+from grassmann.algebra.storage.names import Name
 from grassmann.errors import InputError
 from grassmann.notation.errors import OutOfRangeError
 from grassmann.notation.evaluation.context import Context, Letter, Members

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from grassmann.algebra.names import GREEK
+from grassmann.algebra.storage.names import GREEK
 from grassmann.notation.evaluation.context import Context
 from grassmann.notation.evaluation.indices import SPINOR_LETTERS, family, is_letter, whole
 from grassmann.notation.scope.meanings import Array, Definition, Entry

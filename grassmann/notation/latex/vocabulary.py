@@ -1,6 +1,6 @@
 """What LaTeX's own commands mean in a formula."""
 
-from grassmann.algebra.names import GREEK
+from grassmann.algebra.storage.names import GREEK
 
 
 def commands(words: str) -> frozenset[str]:

@@ -13,9 +13,9 @@ from sympy.core.function import UndefinedFunction
 from grassmann.algebra.element import Element, generator_position, quote
 from grassmann.algebra.fields import Field as OddField
 from grassmann.algebra.generators import generator
-from grassmann.algebra.monomials import name_at
-from grassmann.algebra.names import Name
-from grassmann.algebra.points import without_point
+from grassmann.algebra.operations.points import without_point
+from grassmann.algebra.storage.monomials import name_at
+from grassmann.algebra.storage.names import Name
 from grassmann.errors import InputError, InputTypeError, TooLargeError
 from grassmann.notation.scope.choices import CONVENTIONS
 from grassmann.notation.scope.meanings import (

@@ -7,7 +7,7 @@ import sympy as sp
 
 from grassmann.algebra.element import Element
 from grassmann.algebra.generators import generator
-from grassmann.algebra.names import Name
+from grassmann.algebra.storage.names import Name
 from grassmann.notation.tree import Node
 from grassmann.operators import modes
 

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.core.function import UndefinedFunction
 
 from grassmann.algebra.element import Element
-from grassmann.algebra.names import GREEK
+from grassmann.algebra.storage.names import GREEK
 from grassmann.errors import InputError, TooLargeError
 from grassmann.notation.scope.meanings import Array, Coordinates, Definition, Entry, Field
 from grassmann.notation.scope.ranges import Ranges

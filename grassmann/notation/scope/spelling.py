@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Collection, Iterator
 from functools import lru_cache
 
-from grassmann.algebra.names import GREEK, WORD_OF_LETTER, Name
+from grassmann.algebra.storage.names import GREEK, WORD_OF_LETTER, Name
 from grassmann.errors import InputError
 
 _BARS = "\u0304\u0305"

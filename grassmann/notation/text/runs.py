@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from grassmann.algebra.names import GREEK
+from grassmann.algebra.storage.names import GREEK
 from grassmann.notation.scope import Scope
 from grassmann.notation.scope.meanings import Array
 from grassmann.notation.scope.spelling import canonical

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from grassmann.algebra.element import Element, element_of, form_of, quote, terms_of
 from grassmann.algebra.extension import Extension
-from grassmann.algebra.forms import Sum
+from grassmann.algebra.storage.forms import Sum
 from grassmann.algebra.vectors import square_array
 from grassmann.errors import InputError
 from grassmann.gaussian.inversion import invert

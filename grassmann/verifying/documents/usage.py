@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from grassmann.algebra.names import GREEK
+from grassmann.algebra.storage.names import GREEK
 from grassmann.notation.tree import BRA, KET, Node
 from grassmann.verifying.documents.ingredients import head, is_call
 

@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 import grassmann as gr
-from grassmann.algebra.effort import attempt, bounded
+from grassmann.algebra.bounds.effort import attempt, bounded
 
 x, y, z = sp.symbols("x y z")
 HUGE = sp.Float(2) ** 10**11

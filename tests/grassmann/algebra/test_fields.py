@@ -10,7 +10,7 @@ import sympy as sp
 
 import grassmann as gr
 from grassmann.algebra.element import generator_position
-from grassmann.algebra.monomials import name_at
+from grassmann.algebra.storage.monomials import name_at
 from tests.grassmann.representation import random_step
 
 a, b, c, d = gr.generators("a b c d")

@@ -11,8 +11,8 @@ import sympy as sp
 from scipy import sparse
 
 import grassmann as gr
-from grassmann.algebra import wide
 from grassmann.algebra.element import terms_of
+from grassmann.algebra.storage import wide
 
 N = 9
 BAR, THETA = gr.pairs("theta", N)

@@ -8,7 +8,7 @@ import sympy as sp
 from scipy import sparse
 
 import grassmann as gr
-from grassmann.algebra import substitution
+from grassmann.algebra.operations import substitution
 
 m, g = sp.symbols("m g")
 N = 30

@@ -9,7 +9,7 @@ import sympy as sp
 from scipy import sparse
 
 import grassmann as gr
-from grassmann.algebra import deferred
+from grassmann.algebra.storage import deferred
 from grassmann.calculus import few_symbols, matrix_actions
 from tests.grassmann.calculus.lattices import grid_edges, laplacian
 

@@ -10,9 +10,9 @@ import sympy as sp
 
 import grassmann as gr
 from grassmann import jit
-from grassmann.algebra import forms
 from grassmann.algebra.element import element_of, form_of, terms_of
 from grassmann.algebra.generators import measure_positions
+from grassmann.algebra.storage import forms
 from grassmann.calculus.elimination import chain, routes
 from grassmann.calculus.elimination.compiled import annealing, arrays
 from grassmann.calculus.elimination.network import Network

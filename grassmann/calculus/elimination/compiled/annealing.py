@@ -12,7 +12,7 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from grassmann.algebra.limits import allowed_memory
+from grassmann.algebra.bounds.limits import allowed_memory
 from grassmann.calculus.elimination.compiled.kernels import count_bits
 from grassmann.calculus.elimination.plans import ENTRY_COST, Plan
 from grassmann.calculus.jobs import Progress, thread_count

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from grassmann.algebra.limits import allowed_memory, check_memory, check_steps
-from grassmann.algebra.products import TRIAL_SHARE
+from grassmann.algebra.bounds.limits import allowed_memory, check_memory, check_steps
 from grassmann.algebra.rings import Coefficient, Coefficients
+from grassmann.algebra.storage.products import TRIAL_SHARE
 from grassmann.calculus.elimination.compiled import kernels
 from grassmann.calculus.elimination.compiled.arithmetic import WIDE
 from grassmann.calculus.elimination.plans import ARRAY_ADVANTAGE, Step

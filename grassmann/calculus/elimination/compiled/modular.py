@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpq, fmpz
 from numpy.typing import NDArray
 
-from grassmann.algebra.limits import allowed_memory, check_memory, check_steps, limits
+from grassmann.algebra.bounds.limits import allowed_memory, check_memory, check_steps, limits
 from grassmann.algebra.rings import Coefficient, Coefficients
 from grassmann.algebra.rings.numbers import from_fraction, to_fraction
 from grassmann.calculus import interpolation

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, reduce
 from operator import or_
 
-from grassmann.algebra.names import Name
+from grassmann.algebra.storage.names import Name
 
 # A mask is as long as its highest bit, so a low bit is cheaper.
 _CROWD, _SPARE_BITS = 1000, 480

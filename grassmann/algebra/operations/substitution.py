@@ -7,15 +7,14 @@ from operator import mul
 
 import sympy as sp
 
-from grassmann.algebra.effort import ONE_CALL, bounded
-from grassmann.algebra.forms import Factored, Form, Part, Sum, expand, parts
-from grassmann.algebra.monomials import (
-    mask_of,
-    name_at,
-    positions,
-    union,
+from grassmann.algebra.bounds.effort import ONE_CALL, bounded
+from grassmann.algebra.operations.points import (
+    derivative_of_fields,
+    field_at,
+    fields_in,
+    without_point,
 )
-from grassmann.algebra.points import derivative_of_fields, field_at, fields_in, without_point
+from grassmann.algebra.operations.series import held, powers, require_analytic
 from grassmann.algebra.rings import Polynomials
 from grassmann.algebra.scalars.conjugates import (
     is_conjugate_call,
@@ -35,8 +34,14 @@ from grassmann.algebra.scalars.partials import (
 )
 from grassmann.algebra.scalars.replacing import Formulas, evaluated, replaced, with_formulas
 from grassmann.algebra.scalars.zeros import check_poles
-from grassmann.algebra.series import held, powers, require_analytic
-from grassmann.algebra.terms import ONE, ZERO, Terms
+from grassmann.algebra.storage.forms import Factored, Form, Part, Sum, expand, parts
+from grassmann.algebra.storage.monomials import (
+    mask_of,
+    name_at,
+    positions,
+    union,
+)
+from grassmann.algebra.storage.terms import ONE, ZERO, Terms
 from grassmann.errors import GrassmannError, InputError, SingularError
 
 # Within either, a derivative is multiplied out, so that repeated ones do not pile up products.

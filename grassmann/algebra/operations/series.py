@@ -6,13 +6,13 @@ from typing import Any
 
 import sympy as sp
 
-from grassmann.algebra.effort import ONE_CALL, bounded
-from grassmann.algebra.forms import Factored, Form, Part, expand, product, single
+from grassmann.algebra.bounds.effort import ONE_CALL, bounded
 from grassmann.algebra.scalars.normal import is_finite
 from grassmann.algebra.scalars.partials import derivative, hold, release
 from grassmann.algebra.scalars.replacing import evaluated, replaced
 from grassmann.algebra.scalars.zeros import check_poles, require_nonzero
-from grassmann.algebra.terms import ONE, ZERO, Terms
+from grassmann.algebra.storage.forms import Factored, Form, Part, expand, product, single
+from grassmann.algebra.storage.terms import ONE, ZERO, Terms
 from grassmann.errors import GrassmannError, InputError, InputTypeError, SingularError
 
 _NOT_ANALYTIC = (

@@ -8,14 +8,6 @@ from typing import Any
 
 import sympy as sp
 
-from grassmann.algebra.dense import Dense, is_dense, rational_product, split_by_exactness
-from grassmann.algebra.monomials import (
-    crossings_as_left,
-    crossings_as_right,
-    ordered_product,
-    union,
-)
-from grassmann.algebra.products import Step, multiply, multiply_chain
 from grassmann.algebra.rings import (
     EXPRESSIONS,
     FLOATS,
@@ -27,7 +19,15 @@ from grassmann.algebra.rings import (
     ring_for,
 )
 from grassmann.algebra.rings.numbers import are_all_inexact
-from grassmann.algebra.wide import pruned, shrunk, table, table_like, would_collide
+from grassmann.algebra.storage.dense import Dense, is_dense, rational_product, split_by_exactness
+from grassmann.algebra.storage.monomials import (
+    crossings_as_left,
+    crossings_as_right,
+    ordered_product,
+    union,
+)
+from grassmann.algebra.storage.products import Step, multiply, multiply_chain
+from grassmann.algebra.storage.wide import pruned, shrunk, table, table_like, would_collide
 from grassmann.errors import SingularError
 
 # Below this many pairs of terms, sizing up a product costs more than doing it.

@@ -10,10 +10,15 @@ from itertools import pairwise
 from math import prod
 from typing import NamedTuple
 
-from grassmann.algebra.limits import allowed_memory, check_memory, check_steps
-from grassmann.algebra.monomials import crossings_as_left, crossings_as_right, product_sign, union
+from grassmann.algebra.bounds.limits import allowed_memory, check_memory, check_steps
 from grassmann.algebra.rings import Coefficient, Coefficients, Polynomials, Ring
-from grassmann.algebra.wide import (
+from grassmann.algebra.storage.monomials import (
+    crossings_as_left,
+    crossings_as_right,
+    product_sign,
+    union,
+)
+from grassmann.algebra.storage.wide import (
     Numbering,
     bytes_per_term,
     pruned,

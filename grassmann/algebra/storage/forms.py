@@ -13,13 +13,13 @@ from operator import mul
 
 import sympy as sp
 
-from grassmann.algebra.deferred import add_up
-from grassmann.algebra.limits import check_memory
-from grassmann.algebra.monomials import name_order, positions, union
-from grassmann.algebra.products import Step, multiply_chain
+from grassmann.algebra.bounds.limits import check_memory
 from grassmann.algebra.rings import Coefficients
-from grassmann.algebra.terms import ONE, ZERO, Terms
-from grassmann.algebra.wide import bytes_per_term, shrunk
+from grassmann.algebra.storage.deferred import add_up
+from grassmann.algebra.storage.monomials import name_order, positions, union
+from grassmann.algebra.storage.products import Step, multiply_chain
+from grassmann.algebra.storage.terms import ONE, ZERO, Terms
+from grassmann.algebra.storage.wide import bytes_per_term, shrunk
 
 # Past these, waiting costs more than it saves.
 _MOST_WAITING_TERMS = 1_000_000

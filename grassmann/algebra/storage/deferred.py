@@ -12,12 +12,12 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from grassmann.algebra.limits import check_memory
-from grassmann.algebra.monomials import position_of
-from grassmann.algebra.names import Name
+from grassmann.algebra.bounds.limits import check_memory
 from grassmann.algebra.rings import FLOATS, RATIONALS
-from grassmann.algebra.terms import ZERO, Deferred, Terms
-from grassmann.algebra.wide import bytes_per_term, table, would_collide
+from grassmann.algebra.storage.monomials import position_of
+from grassmann.algebra.storage.names import Name
+from grassmann.algebra.storage.terms import ZERO, Deferred, Terms
+from grassmann.algebra.storage.wide import bytes_per_term, table, would_collide
 
 # A smaller matrix is written out at once.
 _FEWEST_ENTRIES = 64

@@ -5,13 +5,13 @@ from functools import cache
 
 import sympy as sp
 
-from grassmann.algebra.forms import Form
-from grassmann.algebra.monomials import name_at, ordered_product, position_of, positions
-from grassmann.algebra.names import Name
-from grassmann.algebra.points import FieldName, without_point
+from grassmann.algebra.operations.points import FieldName, without_point
+from grassmann.algebra.operations.substitution import map_factors, map_held
 from grassmann.algebra.rings import FLOATS
-from grassmann.algebra.substitution import map_factors, map_held
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.forms import Form
+from grassmann.algebra.storage.monomials import name_at, ordered_product, position_of, positions
+from grassmann.algebra.storage.names import Name
+from grassmann.algebra.storage.terms import Terms
 from grassmann.errors import InputError
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, MutableMapping
 from operator import itemgetter
 from typing import Any, cast
 
-from grassmann.algebra.limits import BYTES_PER_TERM
-from grassmann.algebra.monomials import positions, union
+from grassmann.algebra.bounds.limits import BYTES_PER_TERM
 from grassmann.algebra.rings import Coefficient, Coefficients, Ring
+from grassmann.algebra.storage.monomials import positions, union
 
 # Past both, collisions cost more than a `WideTable` does.
 _MANY_TERMS, _MANY_GENERATORS = 4096, 122

@@ -13,11 +13,11 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from grassmann.algebra.limits import check_memory, check_steps
-from grassmann.algebra.monomials import crossings_as_left, positions, product_sign
+from grassmann.algebra.bounds.limits import check_memory, check_steps
 from grassmann.algebra.rings import FLOATS, RATIONALS, Coefficients, Ring
 from grassmann.algebra.rings.numbers import INEXACT
-from grassmann.algebra.wide import bytes_per_term
+from grassmann.algebra.storage.monomials import crossings_as_left, positions, product_sign
+from grassmann.algebra.storage.wide import bytes_per_term
 
 _GROUP_BITS = 4
 # For the limit on steps: roughly this many pairs in NumPy count as one in the sparse loop.

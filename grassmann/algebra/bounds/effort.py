@@ -15,8 +15,8 @@ from time import thread_time
 from types import FrameType
 from typing import Any, TypeVar
 
-from grassmann.algebra.limits import allowed_effort
-from grassmann.algebra.prices import PRICED, price
+from grassmann.algebra.bounds.limits import allowed_effort
+from grassmann.algebra.bounds.prices import PRICED, price
 from grassmann.errors import TooLargeError
 
 # The seconds for one of SymPy's operations on a coefficient.

@@ -4,13 +4,13 @@ from fractions import Fraction
 
 import sympy as sp
 
-from grassmann.algebra.effort import ONE_CALL, bounded
-from grassmann.algebra.forms import Factored, Form, Part, as_factored, expand, single
-from grassmann.algebra.monomials import positions, union
+from grassmann.algebra.bounds.effort import ONE_CALL, bounded
 from grassmann.algebra.rings import EXPRESSIONS, FLOATS, RATIONALS
 from grassmann.algebra.rings.numbers import to_fraction
 from grassmann.algebra.scalars.normal import split_powers
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.forms import Factored, Form, Part, as_factored, expand, single
+from grassmann.algebra.storage.monomials import positions, union
+from grassmann.algebra.storage.terms import Terms
 
 
 def prefactor(form: Form) -> Terms:

@@ -5,13 +5,13 @@ Users keep pickles, so `restore` must go on reading whatever `describe` has ever
 
 from typing import Any
 
-from grassmann.algebra.forms import Factored, Form, Sum, parts
-from grassmann.algebra.monomials import name_at, ordered_product, position_of, positions
-from grassmann.algebra.names import Name
-from grassmann.algebra.points import FieldName, without_point
+from grassmann.algebra.operations.points import FieldName, without_point
 from grassmann.algebra.rings import FLOATS
 from grassmann.algebra.scalars.partials import release
-from grassmann.algebra.terms import Terms
+from grassmann.algebra.storage.forms import Factored, Form, Sum, parts
+from grassmann.algebra.storage.monomials import name_at, ordered_product, position_of, positions
+from grassmann.algebra.storage.names import Name
+from grassmann.algebra.storage.terms import Terms
 
 # A field's name comes with its point and orders.
 _Spelling = str | tuple[str, tuple[Any, ...], tuple[int, ...]]

@@ -10,14 +10,14 @@ from typing import Self
 
 import sympy as sp
 
-from grassmann.algebra.monomials import name_at, position_of, positions
-from grassmann.algebra.names import Name
+from grassmann.algebra.operations.series import held, powers
 from grassmann.algebra.printing import scalar_ascii, scalar_latex, scalar_text
 from grassmann.algebra.scalars.decimals import without_floats
 from grassmann.algebra.scalars.partials import derivative, hold, partial, raised
 from grassmann.algebra.scalars.replacing import evaluated
-from grassmann.algebra.series import held, powers
-from grassmann.algebra.terms import ONE, Terms
+from grassmann.algebra.storage.monomials import name_at, position_of, positions
+from grassmann.algebra.storage.names import Name
+from grassmann.algebra.storage.terms import ONE, Terms
 
 # A field is printed as this function would be.
 _STAND_IN = sp.Function("F")

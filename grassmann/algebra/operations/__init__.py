@@ -1,0 +1,1 @@
+"""What the methods of an element do, on its stored form."""
