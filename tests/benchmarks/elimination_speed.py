@@ -71,7 +71,8 @@ def close(found, expected):
 def graph_set(edges):
     from graphillion import GraphSet, Universe
 
-    Universe.set_universe(edges)
+    # Its default order of the edges is far slower on a grid, and runs out of memory at 16×16.
+    Universe.set_universe(sorted(edges), traversal="bfs")
     return GraphSet
 
 
