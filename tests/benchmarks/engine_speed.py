@@ -16,7 +16,7 @@ import tempfile
 import time
 import tracemalloc
 from collections import defaultdict
-from functools import cache, reduce
+from functools import reduce
 from math import comb, factorial, isclose, prod
 from operator import mul, xor
 from pathlib import Path
@@ -30,6 +30,7 @@ from sympy.core.cache import clear_cache
 
 import grassmann as gr
 from grassmann.algebra.element import terms_of
+from tests.benchmarks.elimination_speed import kingdon_product
 
 TILINGS = {4: 36, 12: 53_060_477_521_960_000}
 SECONDS_PER_TIMING = 3
@@ -227,18 +228,6 @@ def expanded_exponential(n):
     )
 
 
-@cache
-def compiled_kingdon(n):
-    """kingdon writes Python for a product of given shapes. That takes minutes, and is not timed."""
-    sys.setrecursionlimit(20_000)
-    algebra = kingdon.Algebra(0, 0, n, large=False, cse=False)
-    full = algebra.multivector(values=[1] * 2**n, keys=tuple(range(2**n)))
-    start = time.perf_counter()
-    full ^ full
-    print(f"\nkingdon generated its product in {time.perf_counter() - start:.0f} s")
-    return algebra
-
-
 def dense_product(n, kind):
     rng, xi = random.Random(0), gr.generators(f"xi0:{n}")
     draw = {int: lambda: rng.randint(1, 999), float: lambda: rng.uniform(-1, 1)}[kind]
@@ -256,15 +245,14 @@ def dense_product(n, kind):
     exterior = ExteriorAlgebra(base, "t", n)
     F, G = (element(map(base, each), exterior.gens(), exterior.one()) for each in values)
     top_key = prod(exterior.gens()).leading_support()
-    algebra = compiled_kingdon(n)
-    U, V = (algebra.multivector(values=each, keys=tuple(range(2**n))) for each in values)
+    keys, generated = kingdon_product(n)
     report(
         f"product of two dense elements on {n} generators, {kind.__name__}",
         best_time(lambda: terms_of(f * g), lambda product: len(product) == 2**n),
         {
             "Sage": best_time(lambda: F * G, lambda product: isclose(product[top_key], top)),
             "kingdon, its generated code": best_time(
-                lambda: U ^ V, lambda W: isclose(dict(W.items())[2**n - 1], top)
+                lambda: generated(*values), lambda W: isclose(W[keys.index(2**n - 1)], top)
             ),
         },
     )
