@@ -116,6 +116,17 @@ def test_the_kernels_agree_with_the_definition(kind, sparse_cost, monkeypatch):
 
 
 @needs_kernels
+def test_the_kernels_take_an_integer_too_long_to_print():
+    huge, n = 10**5000, [XI[2 * i] * XI[2 * i + 1] for i in range(3)]
+    action = huge * n[0] * n[1] + n[1] * n[2] + sum(n)
+    measure = measure_positions(XI[5::-1])
+    integrand = Integrand.split(forms.Factored([], terms_of(action)), measure)
+    start = Plan(network := Network.of(integrand, measure))
+    found = routes.on_arrays(start.by_order(range(len(network.members))), 0)
+    assert found.by_mask == {0: huge + 2}
+
+
+@needs_kernels
 def test_annealing_finds_a_cheaper_tree_for_the_same_integral():
     saved = 0
     for rng, *_, network, expected in cases("rationals", range(4)):

@@ -31,10 +31,12 @@ def exactly(
 ) -> Coefficients:
     """The last factor, given the rationals or polynomials of the first ones."""
     ring, degrees = network.ring, network.degrees()
-    distinct = {str(number): number for number in numbers}
+    # FLINT's polynomials have no hash, and Python's longest integers have no text.
+    keys = list(map(str, numbers)) if ring.variables else numbers
+    distinct = dict(zip(keys, numbers, strict=True))
     listings = [interpolation.listing(ring, number) for number in distinct.values()]
-    place = {text: i for i, text in enumerate(distinct)}
-    places = np.array([place[str(number)] for number in numbers])
+    place = {key: i for i, key in enumerate(distinct)}
+    places = np.array([place[key] for key in keys])
 
     sizes = [to_fraction(sum((abs(n) for _, n in terms), fmpq())) for terms in listings]
     with Progress("bounding the integral", program.work) as progress:
