@@ -135,7 +135,7 @@ class Bilinear(Deferred):
             rows.append(row_of[u])
             columns.append(column_of[v])
             values.append(value * 1.0)
-        return _like(self.matrix, np.array(values), rows, columns)
+        return matrix_like(self.matrix, rows, columns, np.array(values))
 
 
 def add_up(summands: Sequence[Terms]) -> Terms:
@@ -204,6 +204,15 @@ def nonzero_entries(matrix: Matrix) -> tuple[NDArray, NDArray, NDArray]:
     listed = matrix.tocoo()
     kept = listed.data != 0
     return listed.row[kept], listed.col[kept], listed.data[kept]
+
+
+def matrix_like(model: Matrix, rows: Any, columns: Any, values: NDArray) -> Matrix:
+    """With these entries, and dense or sparse as the model is."""
+    if not isinstance(model, np.ndarray):
+        return type(model)((values, (rows, columns)), shape=model.shape)
+    matrix = np.zeros(model.shape, values.dtype)
+    matrix[rows, columns] = values
+    return matrix
 
 
 def _bilinear_terms(rows: NDArray, matrix: Matrix, columns: NDArray) -> Terms:
@@ -277,14 +286,6 @@ def _times(matrix: Matrix, weights: list[Any]) -> Matrix | None:
     if not np.isfinite(_stored(product)).all():
         return None
     return product if isinstance(product, np.ndarray) else product.tocsc()
-
-
-def _like(model: Matrix, values: NDArray, rows: list[int], columns: list[int]) -> Matrix:
-    if not isinstance(model, np.ndarray):
-        return type(model)((values, (rows, columns)), shape=model.shape)
-    matrix = np.zeros(model.shape, values.dtype)
-    matrix[rows, columns] = values
-    return matrix
 
 
 def _stored(matrix: Matrix) -> NDArray:
