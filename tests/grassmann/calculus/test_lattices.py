@@ -121,9 +121,10 @@ def test_exact_numbers_and_floats_agree_on_a_random_graph():
 @needs_kernels
 def test_primes_and_points_run_on_a_dask_cluster(compiled):
     distributed = pytest.importorskip("distributed")
+    # joblib would not send jobs to a cluster with one thread, the default on one core.
     options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
     with (
-        distributed.LocalCluster(**options) as cluster,
+        distributed.LocalCluster(threads_per_worker=2, **options) as cluster,
         distributed.Client(cluster) as client,
         distributed.get_task_stream(client) as stream,
         joblib.parallel_config(backend="dask"),
