@@ -27,7 +27,14 @@ from grassmann.algebra.storage.monomials import (
     union,
 )
 from grassmann.algebra.storage.products import Step, multiply, multiply_chain
-from grassmann.algebra.storage.wide import pruned, shrunk, table, table_like, would_collide
+from grassmann.algebra.storage.wide import (
+    add_into,
+    pruned,
+    shrunk,
+    table,
+    table_like,
+    would_collide,
+)
 from grassmann.errors import SingularError
 
 # Below this many pairs of terms, sizing up a product costs more than doing it.
@@ -70,15 +77,7 @@ class Terms:
         is_wide = would_collide(sum(map(len, summands)), masks)
         total = table(is_wide=is_wide)
         for summand in summands:
-            terms = summand.within(ring)
-            if is_wide or type(terms) is not dict:
-                for mask, value in terms.items():
-                    earlier = total.get(mask)
-                    total[mask] = value if earlier is None else earlier + value
-                continue
-            shared = {mask: total[mask] + terms[mask] for mask in total.keys() & terms.keys()}
-            total.update(terms)
-            total.update(shared)
+            add_into(total, summand.within(ring))
         return Terms.settled(ring, total)
 
     def within(self, ring: Ring) -> Coefficients:

@@ -47,7 +47,7 @@ class WideTable(MutableMapping):
         del self.by_key[mask % _SPREAD, mask]
 
     def __eq__(self, other: Any) -> bool:
-        return self.by_key == WideTable(other.items()).by_key
+        return self.by_key == _as_wide(other).by_key
 
     def get(self, mask: int, default: Any = None) -> Any:
         return self.by_key.get((mask % _SPREAD, mask), default)
@@ -68,6 +68,17 @@ def table(pairs: _Pairs = (), *, is_wide: bool) -> Coefficients:
 
 def table_like(model: Coefficients, pairs: _Pairs) -> Coefficients:
     return table(pairs, is_wide=type(model) is not dict)
+
+
+def add_into(total: Any, terms: Any) -> None:
+    """In bulk, by the hashes that a dictionary has kept: that of a long mask is dear."""
+    if type(total) is WideTable:
+        total, terms = total.by_key, _as_wide(terms).by_key
+    elif type(terms) is not dict:
+        terms = dict(terms.items())
+    shared = {key: total[key] + terms[key] for key in total.keys() & terms.keys()}
+    total.update(terms)
+    total.update(shared)
 
 
 def would_collide(terms: int, masks: Iterable[int]) -> bool:
@@ -116,6 +127,10 @@ class Numbering:
 
     def widen(self, mask: int) -> int:
         return union([(mask & run) << shift for shift, run in self._runs])
+
+
+def _as_wide(terms: Any) -> WideTable:
+    return terms if type(terms) is WideTable else WideTable(terms.items())
 
 
 def _wrapped(by_key: dict[Any, Coefficient]) -> WideTable:
