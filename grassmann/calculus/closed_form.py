@@ -22,7 +22,7 @@ from grassmann.algebra.storage.terms import ONE, ZERO, Terms
 from grassmann.calculus.elimination.routes import elimination
 from grassmann.calculus.few_symbols import MOST_SYMBOLS, polynomial_pfaffian
 from grassmann.calculus.integrand import Integrand, nilpotent_logarithm
-from grassmann.calculus.pivoting import complete_squares, number_pfaffian
+from grassmann.calculus.pivoting import LostPivotError, complete_squares, number_pfaffian
 from grassmann.calculus.unbounded import scaled
 
 # With more symbols than this, expanding by minors beats dividing by pivots.
@@ -170,8 +170,15 @@ def closed_form(integrand: Integrand, measure: list[int]) -> Form:
 
 def _top_coefficient(form: QuadraticForm) -> Form:
     """g in e^S = ζ₁…ζₙ·g + (terms that lack some ζ)."""
+    generators = [mask.bit_length() - 1 for mask in form.odd[: form.n]]
+    try:
+        return _by_pivots(form, generators)
+    except LostPivotError:
+        return _without_dividing(form.terms(), generators)
+
+
+def _by_pivots(form: QuadraticForm, generators: list[int]) -> Form:
     matrix, odd, n = form
-    generators = [mask.bit_length() - 1 for mask in odd[:n]]
     if len(odd) == n and form.is_numeric():
         return number_pfaffian(matrix)
     if len(odd) == n and (found := polynomial_pfaffian(matrix)) is not None:

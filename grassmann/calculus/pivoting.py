@@ -29,6 +29,11 @@ from grassmann.calculus.unbounded import float_product, times_power_of_two
 # About this many floats are updated in the time of one step in Python.
 _ARRAY_ADVANTAGE = 100
 _WIDE_SPREAD = 1e6
+_NEAR_UNDERFLOW = 1e-290
+
+
+class LostPivotError(ArithmeticError):
+    """A pivot may have underflowed, so the integral must be taken without dividing."""
 
 
 class Reduction(NamedTuple):
@@ -53,6 +58,20 @@ def as_terms(entry: Any) -> Terms:
 
 def complete_squares(matrix: NDArray, n: int) -> Reduction:
     """Integrate out as many of the first n rows of an antisymmetric matrix as have a pivot."""
+    if matrix.dtype == object:
+        return _reduced(matrix, n)
+    underflows: set[str] = set()
+    with np.errstate(under="call", call=lambda kind, _: underflows.add(kind)):
+        reduction = _reduced(matrix, n)
+    # Entries far from the diagonal underflow as a rule, which is harmless beside larger ones.
+    n -= len(reduction.done)
+    rows = np.abs(reduction.matrix[:n, :n]).max(axis=1) if n > 1 else []
+    if underflows and min(map(abs, [*reduction.pivots, *rows]), default=1) < _NEAR_UNDERFLOW:
+        raise LostPivotError
+    return reduction
+
+
+def _reduced(matrix: NDArray, n: int) -> Reduction:
     is_float = matrix.dtype != object
     check_steps(n * int(np.count_nonzero(matrix)) // (3 * _ARRAY_ADVANTAGE if is_float else 3))
     matrix = matrix.copy()

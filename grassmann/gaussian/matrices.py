@@ -1,5 +1,6 @@
 """Pfaffians, determinants and inverses of matrices whose entries are elements."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from grassmann.algebra.rings import FLOATS, RATIONALS
 from grassmann.algebra.vectors import square_array
 from grassmann.calculus.functions import exp
 from grassmann.calculus.integration import integrate
-from grassmann.calculus.pivoting import number_pfaffian
+from grassmann.calculus.pivoting import LostPivotError, number_pfaffian
 from grassmann.errors import InputError
 from grassmann.gaussian.inversion import exactly, holds_floats, invert
 
@@ -33,7 +34,9 @@ def pfaffian(matrix: Any) -> Any:
     """
     array = square_array(matrix)
     if (floats := _as_floats(array)) is not None:
-        return number_pfaffian(_antisymmetric_part(floats)).coefficient(0)
+        array = _antisymmetric_part(floats)
+        with suppress(LostPivotError):
+            return number_pfaffian(array).coefficient(0)
     entries = element_array(array, 0, "the matrix")
     for i, j in np.argwhere(np.triu(entries != -entries.T)):
         if (entries[i, j] + entries[j, i]).simplify():

@@ -48,3 +48,26 @@ def test_random_patterns_in_any_units(kind):
         assert_is_determinant(found := gaussian(kind(matrix)), matrix)
         zeros += not found
     assert 10 < zeros < 50
+
+
+@pytest.mark.parametrize("has_sources", [True, False])
+def test_a_pivot_that_underflows_is_not_taken_for_zero(has_sources):
+    n, hop = 40, 1e30
+    bar, theta = gr.pairs("theta", n)
+    u, v = gr.generators("u v")
+    chain = bar @ (2.5 * np.eye(n) - hop * np.eye(n, k=-1) - np.eye(n, k=1) / hop) @ theta
+    # The triangle of barred generators adds nothing, but makes the integral a Pfaffian.
+    triangle = bar[0] * bar[1] + bar[1] * bar[2] + bar[0] * bar[2]
+    action = chain + (bar[0] * u + v * theta[0] if has_sources else triangle)
+    found = gr.integrate(gr.exp(action), *gr.measure(bar, theta))
+    whole, minor = ((4 ** (k + 1) - 1) / (3 * 2**k) for k in (n, n - 1))
+    assert float(found.body) == pytest.approx(whole)
+    assert float(found.coeff(u * v)) == pytest.approx(minor * has_sources)
+
+
+def test_a_pfaffian_whose_pivot_underflows():
+    n, hop = 40, 1e30
+    upper = np.zeros((2 * n, 2 * n))
+    upper[:n, n:] = 2.5 * np.eye(n) - hop * np.eye(n, k=-1) - np.eye(n, k=1) / hop
+    upper[[0, 1, 0], [1, 2, 2]] = 1
+    assert float(gr.pfaffian(upper - upper.T)) == pytest.approx((4 ** (n + 1) - 1) / (3 * 2**n))
