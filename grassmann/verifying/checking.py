@@ -16,8 +16,9 @@ from grassmann.notation.parsing import has_latex, new_scope
 from grassmann.notation.scope import Scope
 from grassmann.notation.statements import chains, declare, is_definition
 from grassmann.notation.text.syntax import Chain
-from grassmann.notation.tree import Place
+from grassmann.notation.tree import Node, Place
 from grassmann.verifying.documents.checking import check_document
+from grassmann.verifying.documents.ingredients import ingredients
 from grassmann.verifying.links import Judge
 from grassmann.verifying.report import Claim, Report
 
@@ -91,7 +92,7 @@ def check_source(
     judge, lines = Judge(scope), len(text.splitlines())
     claims = [] if so_far is None else so_far
     for chain in chains(text, scope):
-        claims.extend(_claims(chain, judge))
+        claims.extend(_claims(chain, judge, scope))
         if progress:
             progress(claims[-1].line, lines)
     scope.suspect_lookalikes()
@@ -100,7 +101,7 @@ def check_source(
     return Report(claims, notes, str(path) if path else None)
 
 
-def _claims(chain: Chain, judge: Judge) -> Iterator[Claim]:
+def _claims(chain: Chain, judge: Judge, scope: Scope) -> Iterator[Claim]:
     previous, links = chain
     if not links:
         raise ParseError("nothing is claimed of this expression: is an `=` missing?", chain.start)
@@ -111,8 +112,18 @@ def _claims(chain: Chain, judge: Judge) -> Iterator[Claim]:
     for sign, side in links:
         claim = judge.link(previous, side, sign.place, up_to_derivative=sign.text == "≃")
         if claim.status == "refuted":
+            _require_clear(Node("list", sign.place, (previous, side)), scope)
             mends = before_slip is not None and judge.holds(before_slip, side, sign.place)
             claim = replace(claim, reason=f"{claim.reason}\n{_MENDS}") if mends else claim
             before_slip = None if mends else previous
         yield claim
         previous = side
+
+
+def _require_clear(link: Node, scope: Scope) -> None:
+    """No refutation may rest on taking cd for one symbol."""
+    scope.suspect_lookalikes()
+    for name in sorted(ingredients(link, scope).unknown):
+        if factors := scope.run_together.get(name):
+            advice = f"write {' '.join(factors)}, or declare `even {name}`"
+            raise ParseError(f"{name} may be a product or one symbol: {advice}", link.place)

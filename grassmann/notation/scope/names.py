@@ -3,7 +3,7 @@
 import copy
 import re
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any, Self
 
 import numpy as np
@@ -52,6 +52,7 @@ class Scope:
         self.generators = Generators()
         self.undeclared: list[str] = []  # taken for commuting symbols or functions
         self.suspicions: list[str] = []  # of those that may be meant as something else
+        self.run_together: dict[str, list[str]] = {}  # the factors that such a name may have
         self.remembered: dict[Any, Any] = {}  # values, for evaluation to use again
         self.time = 0  # counts the changes of meaning
         self._history: dict[str, list[tuple[int, Any]]] = defaultdict(list)
@@ -168,12 +169,15 @@ class Scope:
     def suspect_lookalikes(self) -> None:
         """Among the symbols of a whole text: xy beside x and y, x_1 beside x1, and z̄ beside z."""
         names = {canonical(name): name for name in self.undeclared}
+        anagrams = Counter("".join(sorted(key)) for key in names)
         for key, name in names.items():
             letters = all(x in names or x == "i" or self.is_known(x) for x in key)
-            if key.isalpha() and len(key) in (2, 3) and letters and key not in GREEK:
-                self.suspect(
-                    f"{name} was taken for one symbol: for a product, write {' '.join(key)}"
-                )
+            letters |= anagrams["".join(sorted(key))] > 1
+            is_short = len(key) <= 3 or any(map(self.is_odd, key))
+            if key.isalpha() and len(key) > 1 and is_short and letters and key not in GREEK:
+                product = " ".join(key)
+                self.suspect(f"{name} was taken for one symbol: for a product, write {product}")
+                self.run_together.setdefault(key, list(key))
             elif "_" in key and (plain := key.replace("_", "")) in names:
                 self.suspect(f"{name} and {names[plain]} were taken for two different symbols")
             elif key.endswith("bar") and (bare := key.removesuffix("bar")) in names:
@@ -211,6 +215,8 @@ class Scope:
             raise InputError(f"{name} {cause}: correct it, or declare it as odd or even")
         if likeness:
             self.suspect(f"{name} {cause}: it was taken to commute; declare it as odd or even")
+        if factors := self.generators.factors(name):
+            self.run_together[canonical(name)] = factors
 
 
 def both_ways(name: str) -> str:

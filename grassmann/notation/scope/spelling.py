@@ -53,6 +53,11 @@ class Generators:
     def __len__(self) -> int:
         return len(self._names)
 
+    def factors(self, typed: str) -> list[str]:
+        """The factors of an undeclared name, if it looks like a product with generators."""
+        name = canonical(typed)
+        return [] if _stem(name) in GREEK else _run_together(name, self._names)
+
     def resemblance(self, typed: str) -> str | None:
         """How an undeclared name is like a generator, in words, if it is."""
         name = canonical(typed)
@@ -63,7 +68,7 @@ class Generators:
             return f"looks like the generator {relative.ascii()}"
         if re.search(f"[{_BARS}]", unicodedata.normalize("NFD", typed)):
             return "has a bar, as a generator does"
-        if stem not in GREEK and (factors := _run_together(name, self._names)):
+        if factors := self.factors(name):
             return f"looks like the product {'*'.join(factors)}"
         is_other_letter = stem in GREEK and (stem == name or stem.lower() not in self._by_stem)
         if not is_other_letter and len(name) >= 3:

@@ -13,10 +13,14 @@ _INVOLUTIONS = ("transpose", "dagger", "conjugate")
 
 
 class Ingredients(NamedTuple):
-    """The declared names that it rests on, and the defined names through which it does."""
+    """The declared names that it rests on, and the defined names through which it does.
+
+    `unknown` has the names that are neither.
+    """
 
     free: frozenset[str]
     defined: frozenset[str]
+    unknown: frozenset[str]
     has_integral: bool
     has_derivative: bool
 
@@ -24,6 +28,7 @@ class Ingredients(NamedTuple):
 def ingredients(node: Node, scope: Scope) -> Ingredients:
     free: set[str] = set()
     defined: set[str] = set()
+    unknown: set[str] = set()
     opened: set[int] = set()
     has_integral = has_derivative = False
     waiting: list[tuple[Node, Scope, tuple[str, ...]]] = [(node, scope, ())]
@@ -41,7 +46,11 @@ def ingredients(node: Node, scope: Scope) -> Ingredients:
                     waiting.append((meaning.body, meaning.scope, meaning.parameters))
             elif meaning is not None:
                 free.add(canonical(meaning.array.name) if isinstance(meaning, Entry) else name)
-    return Ingredients(frozenset(free), frozenset(defined), has_integral, has_derivative)
+            elif name not in bound:
+                unknown.add(name)
+    return Ingredients(
+        frozenset(free), frozenset(defined), frozenset(unknown), has_integral, has_derivative
+    )
 
 
 def names(node: Node, scope: Scope) -> Iterator[str]:

@@ -5,6 +5,7 @@ import warnings
 import pytest
 
 import grassmann as gr
+from grassmann.notation.errors import ParseError
 from grassmann.verifying.checking import check
 
 N = "size n 1..3; pairs theta n; pairs eta n; odd xi[n]; matrix A B n; "
@@ -315,7 +316,7 @@ def test_a_doubtful_reading_is_a_stop(text, words):
         ("pairs chi 2; chi^T sigma2 chi = 0", "sigma2 stands between vectors, but is a number"),
         ("odd a b; coeff(x + a b, a) = 0", "component("),
         ("odd eta theta; eta* theta = -theta eta", "taken for a product"),
-        ("xy = x y", "for a product, write x y"),
+        ("xy + x y = x y + xy", "for a product, write x y"),
         ("x_1 = x1", "two different symbols"),
         ("z zbar = |z|^2", "a conjugate is z^*"),
         ("mode a; adag a = a† a", "looks like the creator a†"),
@@ -325,6 +326,29 @@ def test_a_doubtful_reading_is_a_stop(text, words):
 def test_a_reading_that_may_surprise_is_noted(text, words):
     with pytest.warns(UserWarning, match=re.escape(words)):
         check(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "factors"),
+    [
+        ("odd c d; (i·cd)* = i·cd", "c d"),
+        ("odd c d; S := cd; S^2 = 0", "c d"),
+        ("odd c d; abcd = a b c d", "a b c d"),
+        ("odd psi chi; psichi = -chi psi", "psi chi"),
+        ("xy = x y", "x y"),
+        ("xy = yx", "x y"),
+    ],
+)
+def test_no_refutation_rests_on_taking_a_product_for_a_symbol(text, factors):
+    with pytest.raises(ParseError, match=f"write {factors}, or declare `even "):
+        check(text)
+
+
+def test_a_run_of_letters_may_be_declared_and_spoils_no_other_claim():
+    assert check("odd c d; even cd; cd = -cd").claims[0].status == "refuted"
+    with pytest.warns(UserWarning, match="cd"):
+        claims = check("odd c d; cd = cd; c d = d c").claims
+    assert [claim.status for claim in claims] == ["proved", "refuted"]
 
 
 def test_undeclared_functions_are_listed_or_refused():
