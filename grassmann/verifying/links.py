@@ -1,5 +1,6 @@
 """Judging one link of a chain, at all its sizes and indices, and under each usual reading."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -68,6 +69,28 @@ class Judge:
         except ParseError:
             return False
 
+    def failures(self, side: Node) -> list[ParseError]:
+        """Why a side has no value, case by case. Empty if any size and reading gives it one."""
+        errors: list[ParseError] = []
+        readings = Choices()
+        try:
+            with within_limits(side.place):
+                while not errors or readings.advance():
+                    case = Case(is_claim=True, readings=readings)
+                    context = context_for(self._scope, case)
+                    for _ in _each_choice(case):
+                        try:
+                            with located(side.place):
+                                compare(Link(side, side), context)
+                            return []
+                        except ParseLimitError:
+                            raise
+                        except ParseError as error:
+                            errors.append(error)
+        except ParseLimitError as error:
+            return [error]
+        return [each for each in errors if not isinstance(each, ParseRangeError)] or errors
+
     def _try_readings(self, link: Link, place: Place, trials: list[_Trial]) -> None:
         def matters(key: str) -> bool:
             """Once a link holds, other readings matter only for what they tell of its writer."""
@@ -80,10 +103,8 @@ class Judge:
 
     def _try(self, link: Link, place: Place, readings: Choices, trial: _Trial) -> None:
         case = Case(is_claim=True, readings=readings)
-        context, doubt, is_first = context_for(self._scope, case), None, True
-        while is_first or case.values.advance():
-            is_first = False
-            case.asked.clear()
+        context, doubt = context_for(self._scope, case), None
+        for _ in _each_choice(case):
             try:
                 with located(place):
                     verdict = compare(link, context)
@@ -196,6 +217,15 @@ class Judge:
         cases = trials[0].cases
         sizes = _sizes(cases) if not any(isinstance(k, FreeIndex) for c in cases for k in c) else ""
         return Claim(place, "undecided", f"it holds {sizes}, but then " * bool(sizes) + error.cause)
+
+
+def _each_choice(case: Case) -> Iterator[None]:
+    """Move a case through all the sizes and indices that evaluation asks for."""
+    is_first = True
+    while is_first or case.values.advance():
+        is_first = False
+        case.asked.clear()
+        yield
 
 
 def _misfit(error: ParseError, trial: _Trial) -> Verdict | None:

@@ -78,7 +78,8 @@ class Asides:
                 applies = bool(free & (sides[0] - sides[1])) and bool(free & (sides[1] - sides[0]))
             else:
                 is_near = other.number in (display.number - 1, display.number)
-                is_near |= not other.is_inline and other.section == display.section
+                is_claim = not (other.is_inline and self._inline)
+                is_near |= is_claim and other.section == display.section
                 # n = 2m holds for as long as n does.
                 is_size = equation.left.kind == "name" and equation.left.text in scope.ranges
                 is_size &= not scope.ranges.is_part(equation.left.text)

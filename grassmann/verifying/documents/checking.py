@@ -1,9 +1,11 @@
 """Going through a document from top to bottom, with one claim for each relation sign."""
 
+import copy
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
+from grassmann.errors import InputError
 from grassmann.notation.latex.chains import Chain, chains
 from grassmann.notation.latex.source import files
 from grassmann.notation.latex.source.displays import Display, Document, Item, Omission
@@ -13,6 +15,7 @@ from grassmann.verifying.documents import declarations as declaring
 from grassmann.verifying.documents.asides import Asides
 from grassmann.verifying.documents.declarations import Statement
 from grassmann.verifying.documents.judging import Referee
+from grassmann.verifying.documents.rivals import Statuses
 from grassmann.verifying.documents.suggestions import Advice
 from grassmann.verifying.report import Claim, Report
 
@@ -37,21 +40,53 @@ def check_document(
         document.read_preamble((path.parent if path else Path()) / name)
     items, inline = document.pasted(text, path)
     placed = declaring.placed(blocks, items, path)
-    run = _Run(scope, document, Asides(inline, scope))
-    for statement in blocks[0].statements:
-        run.declare(statement)
+    untouched = copy.deepcopy(scope)
+    defining: set[int] = set()
+
+    def start(scope: Scope) -> _Run:
+        run = _Run(scope, document, Asides(inline, scope))
+        for statement in blocks[0].statements:
+            run.declare(statement)
+        return run
+
+    def replay(guesses: dict[int, list[str]], wanted: set[int]) -> Statuses:
+        """Judge only the wanted displays, and those of their section that define something."""
+        sections = {d.section[0] for d in items if isinstance(d, Display) and d.number in wanted}
+        again = start(copy.deepcopy(untouched))
+        statuses: Statuses = {}
+        for index, item in enumerate(items):
+            if not isinstance(item, Display):
+                again.take(item, [])
+                continue
+            if item.number > max(wanted, default=-1):
+                break
+            more = [(item.place.line, Statement(s, "")) for s in guesses.get(item.number, [])]
+            is_needed = item.number in defining and item.section[0] in sections
+            try:
+                claims = again.take(
+                    item, placed.get(index, []) + more, is_judged=is_needed or item.number in wanted
+                )
+            except InputError:
+                return {}  # These guesses do not go together.
+            statuses |= {(item.number, claim.place): claim.status for claim in claims}
+            defining.update(item.number for claim in claims if claim.status == "defined")
+        return {key: status for key, status in statuses.items() if key[0] in wanted}
+
+    run = start(scope)
+    claims: list[Claim] = []
     total, done = sum(isinstance(item, Display) for item in items), 0
     for index, item in enumerate(items):
-        run.take(item, placed.get(index, []))
-        if progress and isinstance(item, Display):
-            progress(done := done + 1, total)
-    notes = run.omissions[:_MOST_OMISSIONS] + run.advice.notes(path)
-    return Report(run.claims, notes=notes, file=str(path) if path else None, is_document=True)
+        claims += (own := run.take(item, placed.get(index, [])))
+        if isinstance(item, Display):
+            defining.update(item.number for claim in own if claim.status == "defined")
+            if progress:
+                progress(done := done + 1, total)
+    notes = run.omissions[:_MOST_OMISSIONS] + run.advice.notes(path, replay)
+    return Report(claims, notes=notes, file=str(path) if path else None, is_document=True)
 
 
 class _Run:
     def __init__(self, scope: Scope, document: Document, asides: Asides) -> None:
-        self.claims: list[Claim] = []
         self.omissions: list[str] = []
         self.advice = Advice(scope, asides)
         self._scope, self._document = scope, document
@@ -65,11 +100,13 @@ class _Run:
         else:
             declaring.run(statement, self._scope, self._referee.definitions, self._document)
 
-    def take(self, item: Item, outside: list[tuple[int, Statement]]) -> None:
+    def take(
+        self, item: Item, outside: list[tuple[int, Statement]], *, is_judged: bool = True
+    ) -> list[Claim]:
         if isinstance(item, Omission):
             where = f"{item.file}:{item.place.line}" if item.file else f"line {item.place.line}"
             self.omissions.append(f"{where}: {item.cause}")
-            return
+            return []
         remarked = [
             (remark.place.line, statement)
             for remark in item.remarks
@@ -84,13 +121,16 @@ class _Run:
                 self.declare(waiting.popleft()[1])
             return len(waiting) < count
 
+        claims: list[Claim] = []
         if isinstance(item, Display):
             reach(item.place.line)
-            self._display(item, reach)
+            self._skips_next |= not is_judged
+            claims = self._display(item, reach)
         while waiting:
             self.declare(waiting.popleft()[1])
+        return claims if is_judged else []
 
-    def _display(self, display: Display, reach: Callable[[int], bool]) -> None:
+    def _display(self, display: Display, reach: Callable[[int], bool]) -> list[Claim]:
         found = chains(tidy(display.tokens), is_one_formula="multline" in display.opener)
         if found and not found[0].sides[0].tokens and self._last:
             found[0].sides[0] = self._last.sides[-1]  # It goes on from the display before.
@@ -102,8 +142,10 @@ class _Run:
         if display.fault or self._skips_next:
             reason = display.fault or "a declaration says to skip it"
             places = [sign.place for sign in signs] or [display.place] * bool(display.fault)
-            self.claims += [Claim(place, "skipped", reason, file=file) for place in places]
+            claims = [Claim(place, "skipped", reason, file=file) for place in places]
         else:
-            for chain in found:
-                self.claims += self._referee.chain(chain, display, reach)
+            claims = [
+                each for chain in found for each in self._referee.chain(chain, display, reach)
+            ]
         self._skips_next = False
+        return claims

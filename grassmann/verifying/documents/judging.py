@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from grassmann.notation.errors import ParseError, ParseMisfitError, located
+from grassmann.notation.errors import ParseError, located
 from grassmann.notation.evaluation import unknowns
 from grassmann.notation.latex.chains import Chain, Side
 from grassmann.notation.latex.grammar.formulas import Reader
@@ -13,8 +13,8 @@ from grassmann.notation.latex.source.displays import Display
 from grassmann.notation.latex.source.lexing import Token
 from grassmann.notation.latex.vocabulary import DEFINES, DEMANDS, EQUALS
 from grassmann.notation.scope import Scope
-from grassmann.notation.tree import Node, joined
-from grassmann.verifying.documents import doubts
+from grassmann.notation.tree import Node
+from grassmann.verifying.documents import doubts, misfits
 from grassmann.verifying.documents.asides import Asides, Equation
 from grassmann.verifying.documents.conditions import supposition
 from grassmann.verifying.documents.definitions import Definitions
@@ -178,14 +178,7 @@ class Referee:
 
     def _judged(self, left: Node, right: Node, sides: list[Side], sign: Token) -> Claim:
         """Where rows may or may not belong together, a link stands if it holds either way."""
-        try:
-            claim = self._judge.link(left, right, sign.place)
-            is_misfit = "the shapes are" in claim.reason and not claim.slip
-        except ParseError as error:
-            claim = Claim(sign.place, "skipped", error.cause)
-            is_misfit = isinstance(error, ParseMisfitError) or "do not fit" in error.cause
-        if is_misfit and _is_in_blocks(left, right, self._scope):
-            claim = Claim(sign.place, "refuted", claim.reason, "the blocks do not fit")
+        claim = misfits.judged(self._judge, left, right, sign.place, self._scope)
         if claim.status == "proved" or not (sides[0].joins or sides[1].joins):
             return claim
         cuts = max(sides[0].joins, default=0), min(sides[1].joins, default=None)
@@ -223,20 +216,6 @@ class Referee:
             self.definitions.add(target.written, body.node, display.section[0])
             return Claim(link.claim.place, "defined", _brief(sides[k].tokens) + note)
         return None
-
-
-def _is_in_blocks(left: Node, right: Node, scope: Scope) -> bool:
-    """Whether each matrix is a block over declared parts, which leaves no doubt of its shape."""
-    is_written_out = left.kind == "name" and right.kind == "list"
-    link = right if is_written_out else joined("list", [left, right])
-    blocks = [node for node in link.walk() if node.kind == "indexed"]
-    letters = [each for block in blocks for index in block.parts[1:] for each in index.walk()]
-    if not blocks or not all(each.parts or scope.ranges.is_part(each.text) for each in letters):
-        return False
-    whole = {id(node) for node in link.walk() if node.kind == "name" and node.text.isalpha()}
-    whole -= {id(node) for block in blocks for node in block.walk()}
-    is_loose = any(id(node) in whole and scope.rank(node.text) for node in link.walk())
-    return not is_loose and all(scope.is_known(block.parts[0].text) for block in blocks)
 
 
 def _brief(tokens: list[Token]) -> str:

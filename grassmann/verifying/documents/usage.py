@@ -2,10 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 
 from grassmann.algebra.storage.names import GREEK
 from grassmann.notation.tree import BRA, KET, Node
-from grassmann.verifying.documents.ingredients import head, is_call
+from grassmann.verifying.documents.ingredients import head, is_call, is_inverse
 
 _USUALLY_ODD = ("theta", "eta", "xi", "psi", "chi", "zeta", "Psi")
 _OF_NO_NUMBER = {"with states", "commuted", "anticommuted", "inverted", "index"}
@@ -18,18 +19,41 @@ def stem(name: str) -> str:
     return name.replace("bar", "", 1) if name.replace("bar", "", 1) in _USUALLY_ODD else name
 
 
-def has_vectors(sides: Iterable[Node]) -> bool | None:
+def generators_in(sides: Iterable[Node]) -> set[str]:
+    names = {stem(node.text) for side in sides for node in side.walk() if node.kind == "name"}
+    return names.intersection(_USUALLY_ODD)
+
+
+def matrices_in(sides: Iterable[Node]) -> set[str]:
+    """The names that have a determinant or two indices."""
+    return {
+        node.parts[0].text
+        for side in sides
+        for node in side.walk()
+        if is_call(node, *_OF_MATRICES) or (node.kind == "indexed" and len(node.parts) == 3)
+        if node.parts[0].kind == "name" and node.parts[0].text.isupper()
+    }
+
+
+def has_single_measure(sides: Iterable[Node]) -> bool:
+    """Whether there is a plain dθ, and not just 𝒟θ or dⁿθ."""
+    measure = (node for side in sides for node in side.walk() if node.kind == "differential")
+    return any(node.text == "d" and len(node.parts) == 1 for node in measure)
+
+
+def has_vectors(sides: list[Node], matrices: set[str]) -> bool | None:
     """Whether the generators in some formulas come as vectors. None if there are none."""
-    nodes = [node for side in sides for node in side.walk()]
-    if not any(node.kind == "name" and stem(node.text) in _USUALLY_ODD for node in nodes):
+    if not generators_in(sides):
         return None
     return any(
         is_call(node, *_OF_MATRICES)
+        or (node.kind == "name" and node.text in matrices)
         or (
             (node.kind == "indexed" or is_call(node, "transpose", "dagger"))
             and stem(node.parts[0].text) in _USUALLY_ODD
         )
-        for node in nodes
+        for side in sides
+        for node in side.walk()
     )
 
 
@@ -44,15 +68,19 @@ class Usage:
         self._sizes: Counter[str] = Counter()
         self._uses: Counter[tuple[str, str]] = Counter()
         self.spinors: set[str] = set()
+        self._company: dict[str, set[str]] = defaultdict(set)
+        self.usual_size = "n"  # where the stretch names none
         self._blocks: Counter[frozenset[str]] = Counter()
         for formula in formulas:
             for node in formula.walk():
                 self._note(node)
         for node in named:
             self._signs[node.text].update(["defined"] * node.text[:1].isupper())
+            self._uses["set", node.text] += 1
         for left, right in equations:
             self._note_company(left, right)
         for node in (node for formula in formulas for node in formula.walk()):
+            self._note_neighbours(node)
             self._note_sandwich(node)
 
     def _note(self, node: Node) -> None:
@@ -70,6 +98,8 @@ class Usage:
         elif node.kind == "differential":
             for each in node.parts[0].walk():
                 signs[stem(each.text)].update(["integrated", *["of two"] * (len(node.parts) > 1)])
+            if stem(subject) in _USUALLY_ODD:
+                self._sizes.update(part.text for part in node.parts[1:] if part.kind == "name")
         elif is_call(node, "factorial"):
             signs[subject].add("unclear")
         elif is_call(node, "conjugate", "dagger"):
@@ -99,6 +129,7 @@ class Usage:
         nodes = [*left.walk(), *right.walk()]
         names = {stem(node.text) for node in nodes if node.kind == "name"}
         for name in names:
+            self._company[name] |= names
             if any(is_call(node, KET, BRA) for node in nodes):
                 self._signs[name].add("with states")
             if any(is_call(node, "anticommutator") for node in nodes):
@@ -129,13 +160,23 @@ class Usage:
             elif all(text.islower() for text in texts):
                 self._signs[name].add("running")
 
+    def _note_neighbours(self, node: Node) -> None:
+        """The η of M⁻¹η is a vector if M is a matrix, and that of ψ̄η if ψ is a vector."""
+        bare = [each.parts[0] if is_inverse(each) else each for each in node.factors]
+        names = [stem(each.text) if each.kind == "name" else "" for each in bare]
+        for pair in pairwise(names):
+            for name, other in pair, pair[::-1]:
+                is_array = self.is_matrix(other) or (self.is_odd(other) and self.is_vector(other))
+                if self.is_odd(name) and is_array:
+                    self._signs[name].add("contracted")
+
     def _note_sandwich(self, node: Node) -> None:
         """The A of θ̄Aθ is a matrix if θ is a vector."""
         factors = node.factors
         for first, middle, last in zip(factors, factors[1:], factors[2:], strict=False):
             left = first.parts[0] if is_call(first, "transpose", "dagger", "conjugate") else first
             are_bare = left.kind == middle.kind == last.kind == "name"
-            if are_bare and self.is_odd(left.text) and self._is_vector(stem(last.text)):
+            if are_bare and self.is_odd(left.text) and self.is_vector(stem(last.text)):
                 self._signs[middle.text].update(["two", "with generators"])
 
     def is_odd(self, name: str) -> bool:
@@ -143,7 +184,7 @@ class Usage:
 
     def is_of_interest(self, name: str) -> bool:
         """A generator, a mode or a matrix, without which a link is hardly ours to judge."""
-        return self.is_odd(name) or self._is_matrix(name) or self._is_mode(name)
+        return self.is_odd(name) or self.is_matrix(name) or self._is_mode(name)
 
     def modes(self) -> set[str]:
         return set(filter(self._is_mode, list(self._signs)))
@@ -154,10 +195,13 @@ class Usage:
         is_ladder = name in ("a", "b", "c", "f") and "dagger" in signs and "lettered" not in signs
         return is_ladder and bool(signs & {"anticommuted", "with generators"})
 
-    def _is_vector(self, name: str) -> bool:
-        return bool(self._signs[name] & {"numbered", "lettered", "transpose"})
+    def is_vector(self, name: str) -> bool:
+        return bool(self._signs[name] & {"numbered", "lettered", "transpose", "contracted"})
 
-    def _is_matrix(self, name: str) -> bool:
+    def is_integrated(self, name: str) -> bool:
+        return "integrated" in self._signs[name]
+
+    def is_matrix(self, name: str) -> bool:
         signs = self._signs[name]
         is_shown = "blocks" in signs or (
             "with generators" in signs and bool(signs & {"two", *_OF_MATRICES})
@@ -173,7 +217,12 @@ class Usage:
         numbers = [number for name in of_interest for number in self._numbers[name]]
         is_open = any(self._signs[name] & {"running", "blocks"} for name in of_interest)
         highest = max(numbers, default=0)
-        return str(highest) if highest and not is_open else "n"
+        if highest and not is_open:
+            return str(highest)
+        letters = (self.usual_size, "n", "N")
+        return next(
+            (x for x in letters if self._uses["name", x] or self._uses["set", x]), letters[0]
+        )
 
     def partition(self) -> list[str]:
         """The pair of index sets that most blocks are taken over."""
@@ -189,18 +238,20 @@ class Usage:
                 return None  # Spinors have more conventions than can be guessed.
             if name in self.spinors and signs & {"unclear", "of two"}:
                 return f"spinor {name}"
+            if self._company[name] & self.spinors and name not in self.spinors:
+                return None  # It may be a spinor too, or the parameter of one.
             if "dot" in signs:
                 return f"field {name}(t)"
             if name in self._points and 4 * self._uses["call", name] >= self._uses["name", name]:
                 return f"field {name}({self._points[name]})"
-            if self._is_vector(name):
+            if self.is_vector(name):
                 return f"pairs {name} {size}" if "paired" in signs else f"odd {name}[{size}]"
             return f"odd {name} {name}bar" if "paired" in signs else f"odd {name}"
         if self._is_mode(name):
             return f"mode {name}"
         if "unclear" in signs or name in _SYMBOLS:
             return None
-        if self._is_matrix(name):
+        if self.is_matrix(name):
             return f"{'antisymmetric' if 'Pf' in signs else 'matrix'} {name} {size}"
         is_index = "index" in signs and name in "ijklmn"
         if is_index or "defined" in signs or (name[0].isupper() and signs & _OF_NO_NUMBER):

@@ -5,6 +5,7 @@ import sys
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -126,7 +127,11 @@ class Document:
             kept = [item for item in items if not (isinstance(item, Display) and item.is_inline)]
             return kept, [formula for formula in formulas if formula.is_inline]
         if formulas or re.search(r"\\(documentclass|begin\s*\{document|input|include)", text):
-            return items, []
+            numbers = count(1)
+            return [
+                item._replace(number=next(numbers)) if isinstance(item, Display) else item
+                for item in items
+            ], []
         return [self.formula(text)._replace(file=file)], []
 
     def formula(self, text: str) -> Display:
@@ -160,7 +165,7 @@ class _Walk:
     def _act(self, token: Token) -> Iterator[Item]:
         text, stream = token.text, self._stream
         if text == "$" and stream.accept("$"):
-            text = "$$"
+            token = token._replace(text=(text := "$$"))
         is_environment = text.startswith(r"\begin{") and _DISPLAY.fullmatch(text[7:-1])
         if is_environment or text in _CLOSERS:
             yield from self._remarks_before(token.place.line)

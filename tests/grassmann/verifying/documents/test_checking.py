@@ -186,6 +186,42 @@ def test_blocks_that_cannot_fit_are_refuted_unless_the_notation_is_loose():
     assert verdicts(text) == "refuted skipped"
 
 
+BLOCKS = "% grassmann: size p 3; matrix L p; S := inv(L); partition p: R C\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "slip"),
+    [
+        (r"S_{RR} = L_{C|C}^{-1}", "identically zero"),
+        (r"\frac{1}{\det L_{C|C}} = \det S_{RR}", "identically zero"),
+        (r"a = a^2 / (a - a)", "identically zero"),
+        (r"S_{RR} = L_{RC}^{-1}", "must be square"),
+        (r"\det L_{RR} = \det L_{RC}", "must be square"),
+    ],
+)
+def test_a_side_with_no_value_is_refuted(text, slip):
+    report = check(NAMES + BLOCKS + f"$$ {text} $$")
+    assert slip in report.claims[0].slip
+    assert report.exit_status() == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"$$ S_{RC} = L_{RC}^{-1} $$",  # a block of the inverse
+        "% grassmann: size p 4\n" + r"$$ \det(2 L_{RC}) = 4 \det L_{RC} $$",  # square at one split
+        r"$$ L_{C|C}^{-1} = 2 L_{C|C}^{-1} $$",
+        r"$$ \frac{\theta\eta}{\theta} = \eta $$",
+        r"$$ \frac{\theta^2}{\theta^2} = 1 $$",
+        r"$$ a / 0 = a $$",
+        r"Suppose that $$ S_{RR} = L_{C|C}^{-1} $$",
+    ],
+)
+def test_a_side_that_may_be_meant_otherwise_is_not_refuted(text):
+    text = text.replace("size p 4", "size p 4; partition p: R C")
+    assert verdicts(NAMES + BLOCKS + text) == "skipped"
+
+
 def test_definitions_run_from_the_right():
     text = r"\[ X = Y = \theta\eta = -\eta\theta \] \[ X + Y = 2\theta\eta \]"
     assert verdicts(NAMES + text) == "defined defined proved proved"
@@ -261,6 +297,70 @@ def test_the_suggestions_lead_to_verdicts_in_the_second_run():
     assert {claim.status for claim in first.claims} == {"skipped"}
     suggested = "\n".join(re.findall(r"(?m)^  (.*)", first.notes[-1]))
     assert verdicts(NOTES, declarations=suggested) == "proved proved skipped proved proved refuted"
+
+
+def second_run(*displays):
+    text = "\n".join(each if each[0] == "F" else f"$$ {each} $$" for each in displays)
+    suggested = "\n".join(re.findall(r"(?m)^  (.*)", check(text).notes[-1]))
+    return suggested, verdicts(text, declarations=suggested)
+
+
+def test_a_guess_is_withdrawn_if_another_proves_what_it_refutes():
+    suggested, found = second_run(
+        r"\int d\theta\, \alpha\theta = -\alpha", r"\int d\theta\, \theta = 1", r"\int d\theta = 1"
+    )
+    assert "holds with `odd alpha`" in suggested
+    assert found == "skipped proved refuted"
+
+
+def test_a_display_is_left_out_if_its_letter_changes_its_meaning():
+    suggested, found = second_run(
+        r"\int d\theta\, a\theta = a",
+        r"\int d\theta\, a\theta = -a",
+        r"\int d\theta\, a\theta = 2a",
+    )
+    assert "skip  # " in suggested
+    assert found == "proved skipped refuted"
+
+
+def test_a_rival_that_excuses_a_common_slip_yields_to_the_other_links():
+    assert (
+        second_run(r"\theta\eta = -\eta\theta", r"\theta\eta = \eta\theta")[1] == "proved refuted"
+    )
+
+
+def test_vectors_and_their_size_last_through_a_section():
+    suggested, found = second_run(
+        r"\int d^N\bar\psi\, d^N\psi\, e^{-\bar\psi_i M_{ij} \psi_j} = \det M",
+        r"\int D\bar\psi D\psi (-\bar\psi M \psi)^N = N! \int D\bar\psi D\psi e^{-\bar\psi M\psi}",
+        r"(\bar\psi - \bar\eta M^{-1}) M \psi = \bar\psi M \psi - \bar\eta\psi",
+        "For $N = 2$,",
+        r"\det M = M_{11} M_{22} - M_{12} M_{21}",
+    )
+    assert suggested == "at line 1\nsize N 1..3; matrix M N; pairs eta N; pairs psi N"
+    assert found == "proved proved proved skipped"
+
+
+def test_nothing_beside_a_spinor_is_guessed_to_be_one_generator():
+    suggested, found = second_run(
+        r"\bar\theta^{\dot\alpha} \bar\theta^{\dot\beta}"
+        r"= -\bar\theta^{\dot\beta} \bar\theta^{\dot\alpha}",
+        r"\int d^2\theta\, \theta^2 = 1",
+        r"(\theta\chi)(\theta\xi) = -\frac12 \theta^2\, \chi\xi",
+    )
+    assert "chi" not in suggested
+    assert found == "proved proved skipped"
+
+
+def test_guesses_are_tried_on_formulas_in_the_prose_too():
+    text = r"$\int d\theta\, a\theta = a$, $\int d\theta\, a\theta = -a$, $\int d\theta = 1$"
+    suggested = "\n".join(re.findall(r"(?m)^  (.*)", check(text).notes[-1]))
+    assert verdicts(text, declarations=suggested) == "skipped skipped refuted"
+
+
+def test_double_dollars_are_a_display_among_others():
+    text = r"\[ \theta^2 = 0 \] $a = b$ $$ \theta\eta = \eta\theta $$"
+    assert verdicts(NAMES + text) == "proved refuted"
 
 
 def test_progress_counts_the_displays():
