@@ -5,7 +5,6 @@ The library's messages name its keyword arguments. Each has a flag of the same n
 """
 
 import argparse
-import ast
 import re
 import secrets
 import shlex
@@ -126,10 +125,19 @@ def with_flags(message: str) -> str:
 
 
 def _as_flag(mention: re.Match[str]) -> str:
-    words = [ast.literal_eval(text) for text in re.findall(_TEXT, mention[2])]
+    words = [_unquoted(text) for text in re.findall(_TEXT, mention[2])]
     if any(word.startswith("-") for word in words):  # which would pass for a flag
         return " ".join(f"--{mention[1]}={shlex.quote(word)}" for word in words)
     return f"--{mention[1]} {shlex.join(words)}"
+
+
+def _unquoted(text: str) -> str:
+    r"""A label again, from its `repr`. It is the user's text, so it is decoded and not evaluated.
+
+    >>> all(_unquoted(repr(label)) == label for label in ["✓ é", "it's \"x\"", "a\\n\n\xa0"])
+    True
+    """
+    return text[1:-1].encode("ascii", "backslashreplace").decode("unicode_escape")
 
 
 @contextmanager
@@ -190,11 +198,7 @@ def at_least(least: int) -> Callable[[str], int]:
 
 def add_given(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--given",
-        metavar="NAME=VALUE",
-        action="extend",
-        nargs="+",
-        help="condition on these",
+        "--given", metavar="NAME=VALUE", action="extend", nargs="+", help="condition on these"
     )
 
 
