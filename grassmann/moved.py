@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Mapping
 from importlib import import_module
-from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
@@ -15,14 +14,22 @@ MOVED = {
 }
 
 
-class Forwarder(MetaPathFinder, Loader):
-    """Imports a module's old name as a shell that asks its new home for every attribute."""
+class Forwarder:
+    """Imports a module's old name as a shell that asks its new home for every attribute.
+
+    It is a finder and a loader, without their base classes: `importlib.abc` is slow to import.
+    """
 
     def __init__(self, homes: Mapping[str, str]) -> None:
         self._homes = homes
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self, is_package=True) if name in self._homes else None
+        if name not in self._homes:
+            return None
+        return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """None asks for an ordinary module."""
 
     def exec_module(self, module: ModuleType) -> None:
         new = import_module(self._homes[module.__name__])
